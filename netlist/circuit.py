@@ -60,6 +60,11 @@ class Circuit:
     """If its rotations are synthesised: how far that may take it from the exact circuit."""
     angle: float | None = None
     """For the Clifford+T gates of one synthesised rotation: the angle that they stand for."""
+    rounding: float = 0.0
+    """How far its own gates may be from those of its source, since a reader rounded their angles.
+
+    It bounds the distance between the two operators, up to a global phase.
+    """
 
     def __repr__(self) -> str:
         return f"<Circuit {self.name}: {self.width} qubits, {self.toffolis} Toffolis>"
@@ -123,6 +128,12 @@ class Circuit:
         """The number of gates once calls are expanded."""
         return self.tally.total()
 
+    @cached_property
+    def total_rounding(self) -> float:
+        """Its `rounding`, and that of every call."""
+        called = (times * callee.total_rounding for callee, times in self.callees.items())
+        return self.rounding + sum(called)
+
     @property
     def toffolis(self) -> int:
         """CCX + CCZ + CSWAP + AND."""
@@ -150,9 +161,9 @@ class Circuit:
             return self.origin
         source = self._without_measurements("inverted")
         calls = tuple(call.inverse() for call in source.calls[::-1])
-        name = f"{self.name} inverse"
+        name, gates = f"{self.name} inverse", source.gates.reversed()
         return Circuit(
-            name, self.registers, self.width, source.gates.reversed(), calls, origin=self
+            name, self.registers, self.width, gates, calls, origin=self, rounding=self.rounding
         )
 
     @cached_property

@@ -26,3 +26,5 @@ class Reading:
     """The wires that stand for classical input bits."""
     layout_swaps: int = 0
     """How many of the last SWAP rows only bring the qubits of a routed circuit back."""
+    digests: Mapping[str, str] = field(default_factory=dict)
+    """The SHA-256 of each file that was read, by name: its own first, then those it includes."""
