@@ -54,7 +54,7 @@ from .netlist.errors import ToffolioError as ToffolioError, ToffolioWarning as T
 from .netlist.register import Register as Register, Role as Role, Wire as Wire, Wires as Wires
 from .read.problems.load import load_problem as load_problem
 from .verify.engines.tracing import Snapshot as Snapshot
-from .verify.report import Counterexample as Counterexample, Report as Report
+from .verify.report import Counterexample as Counterexample, Lemma as Lemma, Report as Report
 
 __version__: str
 

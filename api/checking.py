@@ -17,12 +17,14 @@ from ..verify.claims.claim import Function, unbound
 from ..verify.engines.cluster import scheduler_executor
 from ..verify.inputs.legal import contract_of
 from ..verify.options import Choice
-from ..verify.report import Report
+from ..verify.report import Report, in_order
 from . import values
 from .targets import Source, Target, source_of
 
 Progress = Callable[[float], None]
-_WEAKEST_FIRST = ("sampled", "amplitudes", "exhaustive", "proved")
+# Each from the weakest to the strongest.
+_VERDICTS = ("wrong", "undecided", "partial", "sampled", "proved")
+_METHODS = ("sampled", "amplitudes", "exhaustive", "proved")
 _LEAST_SECONDS = 1e-6
 
 
@@ -74,6 +76,7 @@ class Question:
     circuit: Circuit
     function: Function | None = None
     equals: Circuit | None = None
+    ignores_phase: bool = False
 
 
 def questions_about(
@@ -90,9 +93,11 @@ def questions_about(
         raise ToffolioError("--other-register is for the file of --equals. Give that too.")
     questions = [] if function is None else [Question(circuit, function)]
     if equals is not None:
-        questions.append(Question(circuit, equals=source.other(equals, other_registers)))
+        other = source.other(equals, other_registers).circuit
+        questions.append(Question(circuit, equals=other))
     if questions and stated(circuit.contract) == "conditions":
-        questions.append(Question(unbound(circuit)))
+        has_sign = contract_of(circuit).sign is not None
+        questions.append(Question(unbound(circuit), ignores_phase=not has_sign))
     elif questions and stated(circuit.contract) == "all":
         questions.append(Question(circuit))
     return questions
@@ -170,9 +175,19 @@ def _with_hint(report: Report, question: Question) -> Report:
 
 
 def _joined(reports: list[Report]) -> Report:
-    """A failure, else an undecided check, else the weakest pass with the notes of all."""
-    report = min(
-        reports, key=lambda r: ((False, None, True).index(r.ok), _WEAKEST_FIRST.index(r.method))
+    """A failure, else an undecided check, else the weakest pass with what all the others add."""
+
+    def strength(each: Report) -> tuple[int, bool, int]:
+        has_all_inputs = "inputs" not in each.sampled
+        return _VERDICTS.index(each.verdict), has_all_inputs, _METHODS.index(each.method)
+
+    report = min(reports, key=strength)
+    if not report:
+        return report
+    return replace(
+        report,
+        note=" ".join(dict.fromkeys(each.note for each in reports if each.note)),
+        tolerance=max(each.tolerance for each in reports),
+        sampled=in_order(what for each in reports for what in each.sampled),
+        lemmas=tuple(dict.fromkeys(lemma for each in reports for lemma in each.lemmas)),
     )
-    notes = dict.fromkeys(each.note for each in reports if each.note)
-    return replace(report, note=" ".join(notes)) if report else report

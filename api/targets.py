@@ -111,18 +111,19 @@ class Source:
         target = _located(self.target)
         return target.words if isinstance(target, Words) and not target.is_file else ()
 
-    def other(self, target: Target, registers: Sequence[str] = ()) -> Circuit:
+    def other(self, target: Target, registers: Sequence[str] = ()) -> "Source":
         """A circuit to compare this one with, on these `registers` or else on the same ones.
 
         A register that is marked as zero, garbage or clobbered here is marked there too.
         """
-        other = Source(target, registers or self.registers)
+        if isinstance(target, _Other):
+            return target
+        other = _Other(target, registers or self.registers)
         if self.ignore_prep and (other.is_file or hasattr(target, "qregs")):
             other = replace(other, ignore_prep=True)
         if registers:  # The roles follow from the pairing, whatever the registers are called.
-            return other.circuit
-        marked = replace(other, zero=self.zero, garbage=self.garbage, clobbered=self.clobbered)
-        return marked.circuit
+            return other
+        return replace(other, zero=self.zero, garbage=self.garbage, clobbered=self.clobbered)
 
     def _plain(self) -> Circuit:
         target = _located(self.target)
@@ -145,6 +146,10 @@ class Source:
         raise ToffolioError(
             f"{brief(target)} is no circuit. Give a Circuit, a QuantumCircuit, a name or a file."
         )
+
+
+class _Other(Source):
+    """A source that has been given its meaning beside another, and needs it no second time."""
 
 
 def source_of(target: Target) -> Source:

@@ -107,10 +107,12 @@ class Checking:
         bool, Option("--strict", help="A check of the blocks alone is undecided.")
     ] = False
 
-    def keywords(self) -> dict[str, Any]:
+    def keywords(self, source: "Source") -> dict[str, Any]:
         """The keywords of `toffolio.verify` that the flags stand for."""
         given = asdict(self)
         exhaustive, prove = given.pop("exhaustive"), given.pop("prove")
         if exhaustive and prove:
             raise ToffolioError("--exhaustive and --prove exclude each other. Give one.")
+        if self.equals is not None:
+            given["equals"] = source.other(self.equals, self.other_registers or ())
         return given | {"method": "exhaustive" if exhaustive else "proved" if prove else "auto"}

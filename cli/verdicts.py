@@ -1,10 +1,12 @@
 """A report as text, and as an exit status."""
 
 import shlex
+from dataclasses import asdict
 from typing import TYPE_CHECKING
 
+from .. import __version__
 from ..estimate.units import duration
-from ..verify.report import Report
+from ..verify.report import Report, inputs_tried
 from .console import DONE, UNDECIDED, WRONG
 from .options import Promises
 
@@ -13,9 +15,8 @@ if TYPE_CHECKING:
 
 _HOW = {
     "exhaustive": "on all {inputs}",
-    "sampled": "on {inputs}, sampled",
     "proved": "by proof, for all inputs and measurement outcomes",
-    "amplitudes": "by its amplitudes, on {inputs}",
+    "amplitudes": "by its amplitudes, on all {inputs}",
 }
 
 
@@ -40,11 +41,33 @@ def verdict(words: list[str], meaning: Promises, circuit: "Circuit", report: Rep
     seconds = duration(report.seconds)
     if report.scope == "parts":
         return f"{report.note} That took {seconds} for {circuit.name}."
-    inputs = (
-        f"{report.inputs:,} input{'s' * (report.inputs != 1)}" if report.method != "proved" else ""
-    )
-    how = _HOW[report.method].format(inputs=inputs)
-    return f"{circuit.name} passes {how} ({seconds}). {report.note}".strip()
+    if report.verdict == "proved":
+        inputs = inputs_tried(report) if report.method != "proved" else ""
+        passes = f"{circuit.name} passes {_HOW[report.method].format(inputs=inputs)}"
+    else:
+        from ..verify.inputs.legal import count_legal
+
+        how = "by its amplitudes, on" if report.method == "amplitudes" else "on"
+        inputs = inputs_tried(report, is_filtered=count_legal(circuit) is None)
+        passes = f"{report.verdict.capitalize()}: {circuit.name} passes {how} {inputs}"
+    return f"{passes} ({seconds}). {report.note}".strip()
+
+
+def record(report: Report, circuit: "Circuit", other: "Circuit | None") -> dict[str, object]:
+    """A report for JSON, with all that it takes to tell what was checked, and by what."""
+    from ..netlist.header import contract_fields
+
+    def described(each: "Circuit") -> dict[str, object]:
+        digests = dict(each.reading.digests if each.reading else {})
+        return {
+            "name": each.name,
+            "sha256": digests.pop(next(iter(digests), ""), None),
+            "includes": digests,
+            "contract": contract_fields(each),
+        }
+
+    about = described(circuit) | {"equals": other and described(other)}
+    return asdict(report) | {"version": __version__} | about
 
 
 def _settings(circuit: "Circuit", inputs: dict[str, int]) -> list[str]:

@@ -66,6 +66,11 @@ class Circuit:
     It bounds the distance between the two operators, up to a global phase.
     """
 
+    def __post_init__(self) -> None:
+        # Every later stage may then take a role at its word.
+        if self.contract and self.contract.starts:
+            object.__setattr__(self, "registers", self.contract.with_roles(self.registers))
+
     def __repr__(self) -> str:
         return f"<Circuit {self.name}: {self.width} qubits, {self.toffolis} Toffolis>"
 

@@ -17,6 +17,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from .circuit import Circuit
 from .contracts.contract import Action, Contract, Quantity
@@ -67,8 +68,7 @@ def header_lines(
     """The header without comment signs, for a file that calls the registers `identifiers`."""
     entries: list[tuple[str, object]] = [("toffolio-format", VERSION), ("title", circuit.name)]
     for identifier, each in zip(identifiers, circuit.registers, strict=True):
-        values = (identifier, each.name, len(each), each.role.value, bool(each.signed), each.point)
-        entries.append(("register", dict(zip(REGISTER_FIELDS, values, strict=True))))
+        entries.append(("register", {"id": identifier, **_register_fields(each)}))
     if packed:
         entries.append(("packed", packed))
     if tolerance:
@@ -78,6 +78,30 @@ def header_lines(
     if circuit.contract is not None:
         entries.extend(_contract_entries(circuit.contract, circuit.registers))
     return [*(f"{key} {_json(value)}" for key, value in entries), "end"]
+
+
+def contract_fields(circuit: Circuit) -> dict[str, Any]:
+    """Its registers and contract as one JSON object, in the words of the header."""
+    fields: dict[str, Any] = {"registers": list(map(_register_fields, circuit.registers))}
+    entries = _contract_entries(circuit.contract, circuit.registers) if circuit.contract else ()
+    for key, value in entries:
+        if key in ("requires", "ensures"):
+            fields.setdefault(key, []).append(value)
+        elif key in ("let", "start", "output"):
+            fields.setdefault(key, {}).update(value)
+        elif key != "contract":
+            fields[key] = value
+    return dict(json.loads(_json(fields)))
+
+
+def _register_fields(register: Register) -> dict[str, object]:
+    return {
+        "name": register.name,
+        "width": len(register),
+        "role": register.role.value,
+        "signed": bool(register.signed),
+        "point": register.point,
+    }
 
 
 def _json(value: object) -> str:

@@ -1,25 +1,26 @@
 """Picks the engine that a circuit needs."""
 
 import time
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from ..netlist.circuit import Circuit
-from ..netlist.errors import ToffolioError, ToffolioWarning
+from ..netlist.contracts.contract import Action
+from ..netlist.errors import ToffolioError
 from ..netlist.gates import Gate
 from .claims.claim import Claim, Function, claim_of
 from .claims.parts import in_block, parts_of, report_on_parts
 from .claims.synthesis import check_synthesised
 from .engines.amplitudes.errors import TooManyAmplitudesError, UndecidedError
 from .engines.bits import check_bits
-from .engines.replay import check_at
+from .engines.replay import check_at, warn_of_executor
 from .engines.workers import Deadline, OutOfTimeError
 from .options import Options
 from .report import Report
 
 _LEAST_EFFORT = 0.05
+_WITHOUT_PROOF = "Its amplitudes are simulated without --prove."
 
 
 def verify(
@@ -29,6 +30,7 @@ def verify(
     equals: Circuit | None = None,
     timeout: float | None = None,
     at: Mapping[str, int] | None = None,
+    ignores_phase: bool = False,
     **options: Any,
 ) -> Report:
     """Check a circuit against its contract, a function or another circuit, under the Options.
@@ -39,7 +41,7 @@ def verify(
     chosen = Options(deadline=Deadline(timeout), **options)
 
     def check(exact: Circuit, other: Circuit | None) -> Report:
-        claim = claim_of(exact, function, other)
+        claim = replace(claim_of(exact, function, other), ignores_phase=ignores_phase)
         try:
             report = _decide(claim, chosen, {}) if at is None else check_at(claim, at, chosen)
         except OutOfTimeError:
@@ -47,38 +49,66 @@ def verify(
         return replace(report, note=f"{report.note} {claim.note}".strip())
 
     report = check_synthesised(circuit, equals, check)
-    return replace(report, seconds=time.perf_counter() - began)
+    rounding = sum(each.total_rounding for each in (circuit, equals) if each)
+    return replace(_with_rounding(report, rounding), seconds=time.perf_counter() - began)
+
+
+def _with_rounding(report: Report, rounding: float) -> Report:
+    """A pass of the gates that were read, as it holds for those of the source."""
+    if not (report and rounding):
+        return report
+    return replace(report, tolerance=report.tolerance + rounding)
 
 
 def _decide(claim: Claim, options: Options, known: dict[Circuit, Report]) -> Report:
-    """H, T and rotations need amplitudes. Under an Action, the arithmetic blocks come first."""
-    circuit, action = claim.circuit, claim.contract.action
-    if action is None and all(each.is_bit_level for each in claim.circuits):
-        report = check_bits(claim, options)
-        if not (report.counterexample and _is_by_chance(claim, options)):
-            return report
-        if not (replayed := check_at(claim, report.counterexample.inputs, options)):
-            return replayed
-    elif action is None:
+    if action := claim.contract.action:
+        return _check_action(claim, action, options, known)
+    # This loads Numba, which a small bit-level check must not wait for.
+    if not all(each.is_bit_level for each in claim.circuits):
         from .engines.lifting.check import check_lifted
 
-        if (lifted := check_lifted(claim, options)) is not None:
-            return lifted
+        return check_lifted(claim, options)
+
+    report = check_bits(claim, options)
+    if not (report.counterexample and _is_by_chance(claim, options)):
+        return report
+    if not (replayed := check_at(claim, report.counterexample.inputs, options)):
+        return replayed
+    from .engines.lifting.check import check_unlifted
+
+    return check_unlifted(claim, options, "Its results depend on its measurements' outcomes.")
+
+
+def _check_action(
+    claim: Claim, action: Action, options: Options, known: dict[Circuit, Report]
+) -> Report:
+    """The arithmetic blocks, and then the whole. If that is too large, all its blocks."""
+    circuit = claim.circuit
     if options.method == "proved":
+        is_beyond_us = action.kind == "steps" and not (action.steps or circuit.calls)
+        remedy = "Check the circuit that it was built from." if is_beyond_us else _WITHOUT_PROOF
         raise ToffolioError(
-            f"{circuit.name} turns or mixes amplitudes, which a proof does not cover. "
-            "Verify it without --prove."
+            f"{circuit.name} turns or mixes amplitudes, which a proof does not cover. {remedy}"
         )
-    arithmetic = parts_of(circuit, with_actions=False) if action else {}
+    arithmetic = parts_of(circuit, with_actions=False)
     if (failure := _check_parts(list(arithmetic), options, known)) is not None:
         return failure
     try:
-        return _check_whole(claim, options)
+        report = _check_whole(claim, action, options)
     except UndecidedError as error:
         return Report(None, "amplitudes", 0, note=str(error))
     except TooManyAmplitudesError as error:
-        reason = str(error)
-    parts = parts_of(circuit) if action else {}
+        return _check_in_parts(circuit, str(error), options, known)
+    if not report:
+        return report
+    of_blocks = (lemma for part in arithmetic for lemma in known[part].lemmas)
+    return replace(report, lemmas=(*of_blocks, *report.lemmas))
+
+
+def _check_in_parts(
+    circuit: Circuit, reason: str, options: Options, known: dict[Circuit, Report]
+) -> Report:
+    parts = parts_of(circuit)
     if (failure := _check_parts(list(parts), options, known)) is not None:
         return failure
     report = report_on_parts(
@@ -87,17 +117,13 @@ def _decide(claim: Claim, options: Options, known: dict[Circuit, Report]) -> Rep
     return replace(report, ok=None) if options.strict or options.method == "exhaustive" else report
 
 
-def _check_whole(claim: Claim, options: Options) -> Report:
-    # These load Numba, which a small bit-level check must not wait for.
+def _check_whole(claim: Claim, action: Action, options: Options) -> Report:
     from .engines.amplitudes.check import check_amplitudes
-    from .engines.lifting.check import in_good_order
     from .engines.steps.check import check_steps
 
-    if options.executor:
-        warnings.warn("amplitudes are simulated here, and not on the executor.", ToffolioWarning, 2)
-    action = claim.contract.action
-    if action is None or action.kind in ("phase", "distribution"):
-        return check_amplitudes(claim if action else in_good_order(claim), options)
+    warn_of_executor(options)
+    if action.kind in ("phase", "distribution"):
+        return check_amplitudes(claim, options)
     return check_steps(claim.circuit, action, options)
 
 

@@ -1,14 +1,43 @@
 """What a check found."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import Literal
 
+from ..netlist.circuit import Circuit
 from ..netlist.display import fields_html
 from ..netlist.errors import brief
 
 Kind = Literal["value", "ancilla", "phase"]
 Method = Literal["exhaustive", "sampled", "proved", "amplitudes"]
+Verdict = Literal["proved", "sampled", "partial", "wrong", "undecided"]
+Sampled = Literal["inputs", "outcomes", "gradient", "superpositions", "entries", "table", "levels"]
+Engine = Literal[
+    "enumeration",
+    "quadratic forms",
+    "decision diagrams",
+    "blocks",
+    "algebra and SAT",
+    "sum over paths",
+    "amplitudes",
+    "matrix product",
+]
+
+NO_BOUND = 2.0
+"""The tolerance of a pass that says nothing of the whole: no two states are further apart."""
+
+SAMPLED_WORDS: dict[Sampled, str] = {
+    "inputs": "inputs",
+    "outcomes": "measurement outcomes",
+    "gradient": "values of the gradient",
+    "superpositions": "superpositions of inputs",
+    "entries": "entries of each column",
+    "table": "words of the acceptance table",
+    "levels": "energies beside the threshold",
+}
+_MOST_BITS_IN_FULL = 32
+"""Up to here a number of inputs is short enough to read in full, and is exact from its log."""
 
 
 @dataclass(frozen=True)
@@ -29,12 +58,26 @@ class Counterexample:
 
 
 @dataclass(frozen=True)
+class Lemma:
+    """A claim about a block, or about the whole, that an engine showed for every legal input."""
+
+    block: str
+    claim: str
+    engine: Engine
+
+
+@dataclass(frozen=True)
 class Report:
-    """The verdict, and how it was reached. It is true only for a pass."""
+    """The verdict, and how it was reached. It is true only for a pass.
+
+    `verdict` is "proved", "sampled", "partial", "wrong" or "undecided". A pass may be off by
+    `tolerance`, and `sampled` names whatever it did not try in full.
+    """
 
     ok: bool | None
     """None if undecided: out of time, or too large for the method."""
     method: Method
+    """What was tried, whether or not it succeeded."""
     inputs: int
     """How many legal inputs were checked.
 
@@ -43,11 +86,29 @@ class Report:
     seconds: float = 0.0
     counterexample: Counterexample | None = None
     note: str = ""
-    """What was not established."""
+    """What was not established, for people to read."""
     scope: Literal["whole", "parts"] = "whole"
     """With "parts", the verdict and any counterexample are about the blocks that it calls."""
     share: float = 1.0
     """The share of the circuit's gates that the verdict covers: below 1 only for "parts"."""
+    verdict: Verdict = field(init=False)
+    tolerance: float = 0.0
+    """How far from the promised state a circuit that passes may end, on an input that was covered.
+
+    For a walk it is how far an entry of the encoded matrix may be off.
+    """
+    sampled: tuple[Sampled, ...] = ()
+    input_bits: float | None = None
+    """For a sampled pass: log2 of the number of inputs, before any precondition filters them."""
+    marked: int | None = None
+    """For a Grover oracle that was sampled: how many of the inputs it should mark."""
+    nearly_marked: int | None = None
+    """How many others were one flip from such an input, or one level past the threshold."""
+    lemmas: tuple[Lemma, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "tolerance", min(self.tolerance, NO_BOUND))
+        object.__setattr__(self, "verdict", _verdict(self))
 
     def __bool__(self) -> bool:
         return self.ok is True
@@ -62,14 +123,58 @@ class Report:
         return f"is wrong: {found.detail}" if found else f"is undecided. {self.note}"
 
 
+def _verdict(report: Report) -> Verdict:
+    if report.ok is None:
+        return "undecided"
+    if not report.ok:
+        return "wrong"
+    if report.scope == "parts" or report.tolerance >= NO_BOUND:
+        return "partial"
+    if report.sampled or report.method == "sampled":
+        return "sampled"
+    return "proved"
+
+
+def lemma_of(block: Circuit, claim: str, engine: Engine) -> Lemma:
+    """Blocks of many widths share a name, so the widths go with it."""
+    widths = ", ".join(f"{each.name}[{len(each)}]" for each in block.registers)
+    return Lemma(f"{block.name} ({widths})", claim, engine)
+
+
+def in_order(sampled: Iterable[Sampled]) -> tuple[Sampled, ...]:
+    """Each once, in the order of its words."""
+    return tuple(sorted(set(sampled), key=SAMPLED_WORDS.__getitem__))
+
+
+def inputs_tried(report: Report, *, is_filtered: bool = False) -> str:
+    """How many inputs a pass tried, and of how many if it sampled them.
+
+    `is_filtered` says that preconditions leave fewer legal inputs than `input_bits` counts.
+    """
+    tried = f"{report.inputs:,} input{'' if report.inputs == 1 else 's'}"
+    bits = report.input_bits
+    if bits is None:
+        return tried
+    if "inputs" not in report.sampled:
+        return f"all {tried}"
+    in_all = f"{round(2**bits):,}" if bits <= _MOST_BITS_IN_FULL else f"2^{round(bits, 1):g}"
+    if is_filtered:
+        in_all = f"at most {in_all}"
+    if math.log2(max(report.inputs, 1)) >= bits:
+        return f"{tried}, drawn with repeats from {in_all}"
+    return f"{tried} of {in_all}"
+
+
 def report_fields(report: Report) -> dict[str, object]:
     """A report under the names that people read."""
-    verdict = "undecided" if report.ok is None else "passes" if report.ok else "wrong"
+    verdict: str = report.verdict
     if report.scope == "parts":
         verdict += f", in blocks that hold {math.floor(100 * report.share)}% of its gates"
-    is_proof = report.ok and report.method == "proved"
     shown: dict[str, object] = {"verdict": verdict, "method": report.method}
-    shown |= {"inputs checked": "all" if is_proof else report.inputs, "seconds": report.seconds}
+    shown["inputs checked"] = "all" if report.verdict == "proved" else inputs_tried(report)
+    if report and report.tolerance:
+        shown["tolerance"] = report.tolerance
+    shown["seconds"] = report.seconds
     if found := report.counterexample:
         inputs = ", ".join(f"{name}={brief(value)}" for name, value in found.inputs.items())
         shown |= {"failing input": inputs, "fault": found.detail}

@@ -1,10 +1,13 @@
 """The `build` command."""
 
+import hashlib
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Annotated
 
 from typer import Exit, Option
 
+from ...verify.report import Report
 from ..console import (
     complain,
     fields,
@@ -15,7 +18,7 @@ from ..console import (
     say_what_was_read,
 )
 from ..options import Checking, Json, Promises, Settings, Words
-from ..verdicts import status, verdict
+from ..verdicts import record, status, verdict
 
 
 @dataclass(frozen=True)
@@ -57,8 +60,13 @@ def build(
     from ...api.generating import assignments
 
     source, inputs = meaning.of(words), assignments(settings or ())
-    options = asdict(writing) | checking.keywords()
+    options = asdict(writing) | checking.keywords(source)
     place = "standard output" if output == "-" else output
+
+    def recorded(report: Report | None) -> object:
+        other = options["equals"] and options["equals"].circuit
+        return None if report is None else record(report, source.circuit, other)
+
     try:
         with progress_bar("building") as progress:
             say_what_was_read(source.circuit)
@@ -66,17 +74,25 @@ def build(
     except CheckFailedError as failure:
         with report_beside(output):
             if json:
-                say_json({"verify": failure.report, "count": None, "estimate": None})
+                say_json({"verify": recorded(failure.report), "count": None, "estimate": None})
             else:
                 say(verdict(words, meaning, source.circuit, failure.report))
         complain(f"{place} was not written.")
         raise Exit(status(failure.report)) from None
     with report_beside(output):
         if json:
-            say_json(built)
+            say_json(vars(built) | {"verify": recorded(built.verify), "sha256": _digest(output)})
             return
         if built.verify is None:
             say(f"{source.circuit.name} has no contract, so it is converted without a check.")
         else:
             say(verdict(words, meaning, source.circuit, built.verify))
         say(fields(main_costs(built) | {"wrote": place}))
+
+
+def _digest(output: str) -> str | None:
+    """The SHA-256 of what was written, unless that went to a stream."""
+    if output == "-" or not Path(output).is_file():
+        return None
+    with Path(output).open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -6,7 +6,7 @@ from typer import Exit, Option
 
 from ..console import progress_bar, say, say_json
 from ..options import Checking, Json, Promises, Words
-from ..verdicts import status, verdict
+from ..verdicts import record, status, verdict
 
 
 def verify(
@@ -21,9 +21,10 @@ def verify(
 
     source = meaning.of(words)
     with progress_bar("verifying") as progress:
-        report = verify(source, executor=scheduler, progress=progress, **checking.keywords())
+        options = checking.keywords(source)
+        report = verify(source, executor=scheduler, progress=progress, **options)
     if json:
-        say_json(report)
+        say_json(record(report, source.circuit, options["equals"] and options["equals"].circuit))
     else:
         say(verdict(words, meaning, source.circuit, report))
     raise Exit(status(report))

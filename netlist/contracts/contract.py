@@ -7,8 +7,10 @@ from functools import lru_cache
 from typing import Literal
 
 from ..errors import ToffolioError, unknown
-from ..register import Register
+from ..register import Register, Role
 from .expr import Expr, names, nodes
+
+_ONCE_STARTED = {Role.ZERO: Role.INPUT, Role.GARBAGE: Role.CLOBBERED}
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +123,17 @@ class Contract:
             *([] if self.sign is None else [self.sign]),
             *(quantity.expr for quantity in quantities if quantity),
         ]
+
+    def with_roles(self, registers: Sequence[Register]) -> tuple[Register, ...]:
+        """The registers, of which those that have a start of their own no longer start at zero."""
+
+        def fitted(register: Register) -> Register:
+            start = self.starts.get(register.name)
+            if start is None or (start.op == "const" and not start.data):
+                return register
+            return replace(register, role=_ONCE_STARTED.get(register.role, register.role))
+
+        return tuple(map(fitted, registers))
 
     def check_names(self, registers: Sequence[Register]) -> None:
         """Refuse a contract that speaks of a register that is not there, or too early."""

@@ -208,11 +208,20 @@ def show(expr: Expr) -> str:
 
 def readable(expr: Expr) -> str:
     """The expression for people: as it was written, and cut short if it is very long."""
-    try:
-        text = expr.text or show(expr)
-    except ToffolioError:
-        return "(too long to print)"
+    text = expr.text or _start_of(expr)
     return text if len(text) <= _LONGEST_PRINTED else f"{text[:_LONGEST_PRINTED]} ..."
+
+
+def _start_of(expr: Expr) -> str:
+    """Enough of its text to print. Each part is cut too, so no text grows long on the way."""
+    written: dict[Expr, tuple[str, int]] = {}
+    for each in nodes(expr):
+        shown = each
+        if each.op == "lookup":
+            shown = Expr(each.op, each.args, each.data[:_LONGEST_PRINTED])
+        text, binding = _write(shown, [written[arg] for arg in each.args])
+        written[each] = text[: _LONGEST_PRINTED + 1], binding
+    return written[expr][0]
 
 
 def _write(expr: Expr, args: list[tuple[str, int]]) -> tuple[str, int]:

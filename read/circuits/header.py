@@ -189,6 +189,5 @@ class _Reader:
         promised = self.single.get("contract") or contract.expressions() or contract.action
         title, prepared = self.single.get("title", "circuit"), self.single.get("prepared", False)
         packed, tolerance = self.single.get("packed"), self.single.get("tolerance", 0.0)
-        return Header(
-            title, self.registers, contract if promised else None, prepared, packed, tolerance
-        )
+        named = dict(zip(self.registers, contract.with_roles(registers), strict=True))
+        return Header(title, named, contract if promised else None, prepared, packed, tolerance)

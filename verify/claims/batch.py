@@ -40,9 +40,16 @@ class Batch:
         return Batch(columns, sum(map(bool, keep)))
 
     def evaluate(self, expr: Expr, after: "Batch | None" = None) -> Sequence[int]:
-        """The expression on each input. Columns are dropped once used, so memory stays small."""
-        order = nodes(expr)
-        last_user = {arg: each for each in order for arg in each.args}
+        """The expression on each input."""
+        return self.evaluate_all([expr], after)[0]
+
+    def evaluate_all(
+        self, exprs: Sequence[Expr], after: "Batch | None" = None
+    ) -> list[Sequence[int]]:
+        """Each expression on each input. Columns are dropped once used, so memory stays small."""
+        order = nodes(*exprs)
+        last_user: dict[Expr, Expr | None] = {arg: each for each in order for arg in each.args}
+        last_user |= dict.fromkeys(exprs)
         registers = {"var": self.columns, "final": after.columns if after else {}}
         values: dict[Expr, Sequence[int]] = {}
         for each in order:
@@ -55,7 +62,7 @@ class Batch:
             for arg in each.args:
                 if last_user[arg] is each:
                     values.pop(arg, None)
-        return values[expr]
+        return [values[expr] for expr in exprs]
 
 
 def wrapped(register: Register, values: Iterable[int]) -> list[int]:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from ...netlist.circuit import Circuit
 from ...netlist.contracts.contract import Contract, stated
-from ...netlist.contracts.expr import Expr, names, var
+from ...netlist.contracts.expr import Expr, names, substitute, var
 from ...netlist.errors import ToffolioError, brief, unknown
 from ...netlist.gates import Gate
 from ...netlist.register import Register, Role
@@ -29,6 +29,17 @@ class Claim:
     """A circuit with the same registers, in the same order, that must give the same results."""
     note: str = ""
     """What a verdict on it leaves out."""
+    ignores_phase: bool = False
+    """Whether it is about values alone, since another claim holds the circuit to its phases."""
+    hints: tuple[Expr, ...] = ()
+    """The contracts that a function or circuit replaced. They still show which inputs matter."""
+
+    def __str__(self) -> str:
+        if self.other:
+            return f"does the same as {self.other.name}"
+        if self.function:
+            return "agrees with the function"
+        return "; ".join([*repr(self.contract).splitlines(), *["any phase"] * self.ignores_phase])
 
     @property
     def contract(self) -> Contract:
@@ -118,10 +129,13 @@ def claim_of(
         raise ToffolioError("both function and equals are given. Check against one at a time.")
     if equals:
         ours, theirs, note = lined_up(circuit, equals)
-        return Claim(ours, other=theirs, note=note)
+        partner = {tuple(each.wires): var(each.name) for each in theirs.registers}
+        renamed = {each.name: partner[tuple(each.wires)] for each in equals.registers}
+        hints = (*_promises(circuit), *(substitute(each, renamed) for each in _promises(equals)))
+        return Claim(ours, other=theirs, note=note, hints=hints)
     if function:
         contract = replace(contract_of(circuit), outputs={}, ensures=(), action=None, value=None)
-        return Claim(replace(circuit, contract=contract), function)
+        return Claim(replace(circuit, contract=contract), function, hints=_promises(circuit))
     if circuit.contract is None or stated(circuit.contract) == "inputs":
         raise ToffolioError(
             f"{circuit.name} has no contract, so there is nothing to check. "
@@ -140,6 +154,11 @@ def unbound(circuit: Circuit) -> Circuit:
     )
     contract = replace(contract_of(circuit), outputs={}, action=None)
     return replace(circuit, registers=registers, contract=contract)
+
+
+def _promises(circuit: Circuit) -> tuple[Expr, ...]:
+    contract = contract_of(circuit)
+    return tuple(Contract(contract.outputs, (), {}, contract.ensures, contract.sign).expressions())
 
 
 def _keywords(function: Function, circuit: Circuit) -> list[str]:

@@ -7,9 +7,11 @@ eigenvalues. A column needs only one assignment and its neighbours, so it can be
 
 import math
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from ...netlist.contracts.contract import Action
+from ...netlist.contracts.expr import Expr
 from .batch import Batch
 
 
@@ -44,17 +46,41 @@ def _walk(action: Action, size: int, spins: int, control: int) -> Column:
 
 def _metropolis(action: Action, size: int, spins: int, _: int) -> Column:
     """sqrt(P(x|y) P(y|x)), where P proposes each flip with chance 1/N."""
-    chance_error, root_error, scale_error = (action.parameters.get(key, 0) for key in ERRORS)
+    chance_error, root_error, scale_error = _errors(action)
     column, leaves, slack = {}, 0.0, 0.0
     for j, (there, back) in enumerate(_acceptances(action, size, spins)):
-        chance, root = there * back, math.sqrt(there * back)
-        least, most = max(chance - chance_error, 0), min(chance + chance_error, 1)
-        spread = max(root - math.sqrt(least), math.sqrt(most) - root)
-        off = spread + root_error + scale_error * root
-        column[spins ^ 1 << j, 0] = Entry(root / size, off / size)
+        chance = there * back
+        column[spins ^ 1 << j, 0] = Entry(math.sqrt(chance) / size, _slack(action, chance) / size)
         leaves += there
         slack += chance_error + root_error + scale_error * math.sqrt(there)
     return {(spins, 0): Entry(1 - leaves / size, slack / size), **column}
+
+
+def _errors(action: Action) -> list[float]:
+    return [action.parameters.get(key, 0) for key in ERRORS]
+
+
+def _slack(action: Action, chance: float) -> float:
+    """How far the root of a chance of acceptance may be off."""
+    chance_error, root_error, scale_error = _errors(action)
+    least, most = max(chance - chance_error, 0), min(chance + chance_error, 1)
+    root = math.sqrt(chance)
+    spread = max(root - math.sqrt(least), math.sqrt(most) - root)
+    return spread + root_error + scale_error * root
+
+
+def entry_errors(action: Action, size: int) -> tuple[float, float]:
+    """The most by which the entry for one flip may be off, and the most for any entry."""
+    chance_error, root_error, _ = errors = _errors(action)
+    flip = other = 0.0
+    if action.kind == "metropolis":
+        # The slack peaks where the least chance allowed reaches 0, and is convex from there to 1.
+        flip = max(_slack(action, chance_error), _slack(action, 1)) / size
+        other = sum(errors)
+    elif action.kind == "gap":
+        flip = root_error / (math.sqrt(size) * action.number("norm"))
+        other = action.parameters.get("gap_error", 0)
+    return flip + action.tolerance, max(flip, other) + action.tolerance
 
 
 def _gap(action: Action, size: int, spins: int, move: int) -> Column:
@@ -77,11 +103,18 @@ def _gap(action: Action, size: int, spins: int, move: int) -> Column:
     return column
 
 
+@lru_cache(maxsize=2)
+def changes(energy: Expr, size: int, spins: int) -> tuple[int, ...]:
+    """What flipping each spin adds to the energy's expression."""
+    around = [spins, *(spins ^ 1 << j for j in range(size))]
+    here, *others = Batch({"spins": around}, size + 1).evaluate(energy)
+    return tuple(other - here for other in others)
+
+
 def _acceptances(action: Action, size: int, spins: int) -> list[tuple[float, float]]:
     """For each spin, the Metropolis chances of accepting its flip, and the reverse."""
-    energy, around = action.stated_energy, [spins, *(spins ^ 1 << j for j in range(size))]
-    here, *others = Batch({"spins": around}, size + 1).evaluate(energy.expr)
-    rises = (action.number("beta") * float(energy.scale * (other - here)) for other in others)
+    energy, beta = action.stated_energy, action.number("beta")
+    rises = (beta * float(energy.scale * each) for each in changes(energy.expr, size, spins))
     return [(math.exp(-max(rise, 0)), math.exp(min(rise, 0))) for rise in rises]
 
 

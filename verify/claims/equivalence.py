@@ -126,6 +126,8 @@ def _legal_for_both(circuit: Circuit, other: Circuit, pairs: Pairs) -> Contract:
     requires = [*mine.requires, *(substitute(each, renamed) for each in their.requires)]
     starts = dict(mine.starts)
     for ours, theirs in pairs:
+        if theirs.starts_at_zero and ours.name in mine.starts:
+            requires.append(var(ours.name) == 0)
         if theirs.name in their.starts:
             start = substitute(their.starts[theirs.name], renamed)
             if mine.starts or ours.starts_at_zero:

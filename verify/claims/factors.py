@@ -17,7 +17,7 @@ from ...netlist.contracts.expr import Expr, popcount, total, var
 from ...netlist.register import Register
 from .batch import Batch
 
-_HALF = Fraction(1, 2)
+HALF = Fraction(1, 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +30,8 @@ class Levels:
     """Whether an input's energy really is such a level."""
     is_good: Expr
     """Whether the register `level` meets the threshold."""
+    step: int
+    """What one level adds to the energy's expression."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +126,7 @@ def evolution_by(energy: Quantity, angle: float) -> Phase:
 def reflection(registers: Sequence[Register], control: str | None = None) -> Phase:
     """Negates every state but that in which the registers are 0, where the control is 1."""
     elsewhere = total(var(each.name) != 0 for each in registers) != 0
-    return Phase(elsewhere & var(control) if control else elsewhere, _HALF)
+    return Phase(elsewhere & var(control) if control else elsewhere, HALF)
 
 
 def _marking(action: Action) -> Phase:
@@ -140,8 +142,8 @@ def _marking(action: Action) -> Phase:
         base, step, top = (int(action.number(f"level_{key}")) for key in ("base", "step", "top"))
         level, rest = (energy.expr - base) // step, (energy.expr - base) % step
         is_sound = (rest == 0) & (level >= 0) & (level <= top)
-        levels = Levels(level, top, is_sound, excess(base + step * var("level")) <= 0)
-    return Phase(excess(energy.expr) <= 0, _HALF, excess(energy.expr), levels)
+        levels = Levels(level, top, is_sound, excess(base + step * var("level")) <= 0, step)
+    return Phase(excess(energy.expr) <= 0, HALF, excess(energy.expr), levels)
 
 
 def _evolution(action: Action, searched: Sequence[Register]) -> Factors:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import cache
 
 from ...netlist.circuit import Circuit
-from ..report import Method, Report
+from ..report import NO_BOUND, Method, Report, in_order
 
 _LARGEST_PART = 50_000_000
 
@@ -58,4 +58,14 @@ def report_on_parts(circuit: Circuit, reports: list[tuple[Report, int]], reason:
     )
     inputs = sum(report.inputs for report, _ in passed if report.method != "proved")
     method: Method = "amplitudes" if by_amplitudes else "sampled"
-    return Report(True, method, inputs, note=note, scope="parts", share=share)
+    return Report(
+        True,
+        method,
+        inputs,
+        note=note,
+        scope="parts",
+        share=share,
+        tolerance=NO_BOUND,
+        sampled=in_order(each for report, _ in passed for each in report.sampled),
+        lemmas=tuple(each for report, _ in passed for each in report.lemmas),
+    )

@@ -11,7 +11,7 @@ from dataclasses import replace
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioWarning
 from ...netlist.rewriting.sequences import distance, is_sequence, total_distance, with_rotations
-from ..report import Counterexample, Report
+from ..report import Counterexample, Lemma, Report
 
 
 def check_synthesised(
@@ -31,8 +31,12 @@ def check_synthesised(
 
 def with_tolerance(report: Report, tolerance: float) -> Report:
     """A report on exact rotations, as it holds for sequences that are this close to them."""
+    if not report:
+        return report
     note = f"{report.note} Synthesised rotations add an error of at most {tolerance:.2g}."
-    return replace(report, note=note.strip()) if report else report
+    claim = f"are within {tolerance:.2g} of the exact ones, in all"
+    lemmas = (Lemma("synthesised rotations", claim, "matrix product"), *report.lemmas)
+    return replace(report, note=note.strip(), tolerance=report.tolerance + tolerance, lemmas=lemmas)
 
 
 def for_simulation(circuit: Circuit) -> Circuit:

@@ -7,12 +7,13 @@ from ...netlist.errors import ToffolioError
 from ..claims.claim import Claim
 from ..failures.explain import explain
 from ..failures.shrink import shrink
-from ..inputs.legal import count_free_bits
+from ..inputs.legal import count_candidates, count_free_bits
 from ..options import Options
-from ..report import Counterexample, Method, Report
+from ..report import Counterexample, Method, Report, Sampled, lemma_of
 from .logic.graph import TooLargeError
 from .proof.effort import OutOfEffortError
 from .search import Search, Witness
+from .sliced.plan import MOST_FREE_BITS
 from .workers import Deadline, OutOfTimeError
 
 _SAMPLING_SHARE = 1 / 3
@@ -40,7 +41,8 @@ def check_bits(claim: Claim, options: Options) -> Report:
         elif used == "proved":
             witness = _check_corners(search) or search.prove(math.inf)
         elif is_open and not claim.function:
-            used, witness = _prove_or_sample(claim, search, options)
+            found = _try_proof(claim, search, options)
+            used, witness = found or ("sampled", _sample(search, options))
         else:
             witness = _sample(search, options)
     except OutOfTimeError:
@@ -48,31 +50,43 @@ def check_bits(claim: Claim, options: Options) -> Report:
     except TooLargeError:
         note = "The circuit or its contract is too large to prove. Sample it."
         return Report(None, used, search.checked, note=note)
-    if witness:
-        return Report(
-            False, used, search.checked, counterexample=_counterexample(witness, options.deadline)
-        )
-    return Report(True, used, search.checked, note=_unestablished(used, search))
+    return _report(claim, search, used, witness, options)
 
 
-def _prove_or_sample(
+def check_every_input(claim: Claim, options: Options) -> Report | None:
+    """The verdict of an enumeration or a proof, if the effort pays for one. May run out of time."""
+    if count_free_bits(claim.circuit) > MOST_FREE_BITS and not _may_be_proved(claim, options):
+        return None
+    search = Search(claim, options)
+    if search.planner.exhaustive_within(options.effort):
+        return _report(claim, search, "exhaustive", search.exhaust(), options)
+    if found := _try_proof(claim, search, options):
+        return _report(claim, search, *found, options)
+    return None
+
+
+def _try_proof(
     claim: Claim, search: Search, options: Options
-) -> tuple[Method, Witness | None]:
-    """A proof if a fixed amount of work gives one, and else samples."""
-    steps = options.effort * _PROOF_STEPS_A_SECOND
-    gates = sum(circuit.size for circuit in claim.circuits)
-    if _FEWEST_STEPS_A_GATE * gates <= steps and count_free_bits(claim.circuit) <= _MOST_BITS:
+) -> tuple[Method, Witness | None] | None:
+    """A proof or a failing input, if a fixed amount of work gives one."""
+    if _may_be_proved(claim, options):
         if witness := _check_corners(search):
             return "sampled", witness
         with suppress(OutOfEffortError, TooLargeError):
-            return "proved", search.prove(steps)
+            return "proved", search.prove(options.effort * _PROOF_STEPS_A_SECOND)
         search.checked = 0  # The samples start with the same corners.
-    return "sampled", _sample(search, options)
+    return None
+
+
+def _may_be_proved(claim: Claim, options: Options) -> bool:
+    gates = sum(circuit.size for circuit in claim.circuits)
+    is_affordable = _FEWEST_STEPS_A_GATE * gates <= options.effort * _PROOF_STEPS_A_SECOND
+    return is_affordable and count_free_bits(claim.circuit) <= _MOST_BITS
 
 
 def _check_corners(search: Search) -> Witness | None:
     """Awkward inputs expose most faults sooner than a proof would."""
-    return search.sample(_SAMPLES_BEFORE_A_PROOF, most_draws=0)
+    return search.check_awkward(_SAMPLES_BEFORE_A_PROOF)
 
 
 def _sample(search: Search, options: Options) -> Witness | None:
@@ -88,11 +102,25 @@ def _counterexample(witness: Witness, deadline: Deadline) -> Counterexample:
     return explain(machine.claim, inputs, machine.anchor, machine.outcomes.tolist())
 
 
-def _unestablished(method: Method, search: Search) -> str:
-    notes = []
+def _report(
+    claim: Claim, search: Search, method: Method, witness: Witness | None, options: Options
+) -> Report:
+    if witness:
+        found = _counterexample(witness, options.deadline)
+        return Report(False, method, search.checked, counterexample=found)
+    if search.missed:
+        return Report(None, method, search.checked, note=search.missed.advice)
+    if method == "proved":
+        return Report(True, method, search.checked, lemmas=tuple(search.lemmas))
+
+    notes: dict[Sampled, str] = {}
     if method == "sampled":
-        notes.append("Inputs that were not drawn may still fail, and draws may repeat.")
-    if method != "proved" and not search.outcomes.complete:
+        notes["inputs"] = "Inputs that were not drawn may still fail, and draws may repeat."
+    if not search.outcomes.complete:
         count = len(search.outcomes.sequences)
-        notes.append(f"Measurement outcomes were sampled: {count} sequences for each input.")
-    return " ".join(notes)
+        notes["outcomes"] = f"Measurement outcomes were sampled: {count} sequences for each input."
+    if not notes:
+        lemma = lemma_of(claim.circuit, str(claim), "enumeration")
+        return Report(True, method, search.checked, lemmas=(lemma,))
+    bits, note = math.log2(count_candidates(claim.circuit)), " ".join(notes.values())
+    return Report(True, method, search.checked, note=note, sampled=tuple(notes), input_bits=bits)

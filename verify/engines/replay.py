@@ -1,8 +1,10 @@
 """Checks a claim by the amplitudes of its gates as they stand, where little effort will do."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from ...netlist.errors import ToffolioWarning
 from ...netlist.register import Role
 from ..claims.claim import Claim
 from ..inputs.legal import spans, start_values
@@ -33,3 +35,9 @@ def try_amplitudes(
         return check_amplitudes(claim, options, only)
     except (TooManyAmplitudesError, UndecidedError) as error:
         return Report(None, "amplitudes", 0, note=str(error))
+
+
+def warn_of_executor(options: Options) -> None:
+    """Say so if an executor was given, since a simulation does not use it."""
+    if options.executor:
+        warnings.warn("amplitudes are simulated here, and not on the executor.", ToffolioWarning, 2)

@@ -12,9 +12,11 @@ from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
 from ..claims.batch import Batch
 from ..claims.claim import Claim
+from ..inputs.conditions import Goal, draw_telling_inputs
 from ..inputs.legal import count_free_bits, count_legal, start_values
 from ..inputs.sampling import draw_inputs
 from ..options import Options
+from ..report import Lemma
 from .proof.effort import Effort
 from .sliced.machine import Finding, Machine
 from .sliced.outcomes import outcomes_for
@@ -42,6 +44,10 @@ class Search:
 
     def __init__(self, claim: Claim, options: Options) -> None:
         self.checked = 0
+        self.lemmas: list[Lemma] = []
+        self.missed: Goal | None = None
+        """A case of the contract that the sample lacks."""
+        self._options = options
         (anchor,) = draw_inputs(claim.circuit, 1, seed=options.seed)
         self._program = program = link(claim)
         self.outcomes = outcomes_for(claim, options.seed, steered=program.steered)
@@ -62,8 +68,10 @@ class Search:
         return self._scan(plan, range(size), lambda done: done / size)
 
     def sample(self, count: int, most_draws: int) -> Witness | None:
-        """Check awkward inputs, then random ones, until `count` were legal or the draws run out."""
-        witness = self._check_awkward(min(count, _AWKWARD_SAMPLES))
+        """Check chosen inputs, then random ones, until `count` were legal or the draws run out."""
+        circuit, hints, most = self._claim.circuit, self._claim.hints, min(count, _AWKWARD_SAMPLES)
+        chosen, self.missed = draw_telling_inputs(circuit, hints, most, self._options)
+        witness = self._check(chosen)
         key = random.Random(self._seed).getrandbits(62)
         awkward, start, drawn = self.checked, 0, 0
         while not witness and self.checked < count and drawn < most_draws:
@@ -84,7 +92,7 @@ class Search:
         if refutation := prover.prove(self._claim, machine.anchor, self._progress):
             machine = replace(machine, outcomes=np.array(refutation.outcomes, np.uint8))
             return Witness(start_values(circuit, refutation.free), machine)
-        self.checked = count_legal(circuit) or self.checked
+        self.checked, self.lemmas = count_legal(circuit) or self.checked, prover.lemmas
         self._progress(1)
         return None
 
@@ -92,8 +100,12 @@ class Search:
         search = Search(Claim(block), Options(deadline=self._deadline))
         return search.outcomes.complete and search.exhaust() is None
 
-    def _check_awkward(self, count: int) -> Witness | None:
-        batch = Batch.of(draw_inputs(self._claim.circuit, count, seed=self._seed))
+    def check_awkward(self, count: int) -> Witness | None:
+        """Check corner cases, and inputs with long carries."""
+        return self._check(draw_inputs(self._claim.circuit, count, seed=self._seed))
+
+    def _check(self, inputs: list[dict[str, int]]) -> Witness | None:
+        batch = Batch.of(inputs)
         return self._run((partial(each.check, batch) for each in self._machines), lambda _: 0)
 
     def _scan(self, plan: Plan, inputs: range, fraction: Callable[[int], float]) -> Witness | None:

@@ -55,7 +55,7 @@ def contract_of(circuit: Circuit) -> Contract:
 def spans(circuit: Circuit) -> list[Span]:
     """The free registers, each narrowed by preconditions such as `addr < 1000`."""
     contract = contract_of(circuit)
-    conditions = list(_conjuncts(contract))
+    conditions = list(conjuncts(contract))
     found = []
     for register in circuit.registers:
         if not register.starts_at_zero and register.name not in contract.starts:
@@ -76,7 +76,7 @@ def count_candidates(circuit: Circuit) -> int:
 def count_legal(circuit: Circuit) -> int | None:
     """The number of legal inputs, if the spans say all that the preconditions do."""
     free = [span.register for span in spans(circuit)]
-    for condition in _conjuncts(contract_of(circuit)):
+    for condition in conjuncts(contract_of(circuit)):
         if not any(_bounds(condition, register) for register in free):
             return None
     return count_candidates(circuit)
@@ -157,7 +157,7 @@ def _completed(circuit: Circuit, free: Batch) -> Batch:
     return batch
 
 
-def _conjuncts(contract: Contract) -> Iterator[Expr]:
+def conjuncts(contract: Contract) -> Iterator[Expr]:
     """Conditions that all hold on a legal input: x & y is not zero only if neither is."""
     pending = list(contract.requires)
     while pending:

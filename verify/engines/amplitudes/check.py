@@ -1,16 +1,19 @@
 """Checks a circuit with the sparse simulator, on as many inputs as the effort allows."""
 
+import math
 from dataclasses import replace
 from itertools import islice
 
 from ....netlist.register import Role
 from ...claims.claim import Claim
+from ...inputs.conditions import draw_telling_inputs
 from ...inputs.legal import all_inputs, count_candidates
 from ...inputs.sampling import draw_inputs
 from ...options import Options
-from ...report import Report
+from ...report import Report, lemma_of
 from .compare import require_basis_states, require_distribution
 from .equality import require_equal
+from .errors import UndecidedError
 from .gradient import past_own_gradient
 from .section import Section, section_of
 from .trial import Inputs, Trial
@@ -29,9 +32,9 @@ def check_amplitudes(claim: Claim, options: Options, only: Inputs | None = None)
     Raises TooManyAmplitudesError if one input alone is too much.
     """
     trial, action = Trial(options, _PATIENCE), claim.contract.action
-    tolerance = action.tolerance if action else 0
-    allowed = f"Errors up to {tolerance:.2g} are allowed." if tolerance else ""
-    return trial.report(lambda: _check(claim, trial, only), allowed)
+    if action and action.tolerance:
+        trial.notes.append(f"Errors up to {action.tolerance:.2g} are allowed.")
+    return trial.report(lambda: _check(claim, trial, only))
 
 
 def _check(claim: Claim, trial: Trial, only: Inputs | None) -> None:
@@ -45,6 +48,7 @@ def _check(claim: Claim, trial: Trial, only: Inputs | None) -> None:
     registers = [replace(r, role=Role.ZERO) if r.is_gradient else r for r in circuit.registers]
     source = replace(circuit, registers=tuple(registers))
     candidates = count_candidates(source)
+    trial.input_bits = math.log2(candidates)
     (first,) = draw_inputs(source, 1, seed=options.seed)
     peak, trial.checked = _compare(claim, sections, [first], trial), 1
     size = max(1, min(_MOST_COLUMNS, _AMPLITUDES_A_BATCH // peak))
@@ -53,10 +57,11 @@ def _check(claim: Claim, trial: Trial, only: Inputs | None) -> None:
     least = _LEAST_SAMPLES if work < trial.budget / 4 else 2
     affordable = max(least, min(_MOST_INPUTS, int(trial.budget / work)))
     if options.method == "exhaustive" or (options.samples is None and candidates <= affordable):
-        wanted, inputs = candidates, all_inputs(source)
+        wanted, inputs, missed = candidates, all_inputs(source), None
     else:
-        wanted = options.samples or min(affordable, _MOST_SAMPLES)
-        inputs = iter(draw_inputs(source, wanted, seed=options.seed))
+        count = options.samples or min(affordable, _MOST_SAMPLES)
+        drawn, missed = draw_telling_inputs(source, claim.hints, count, options)
+        wanted, inputs = len(drawn), iter(drawn)
         trial.sampled("inputs")
     has_gradient = any(each.is_gradient for each in circuit.registers)
     copies = max(1, _GRADIENT_DRAWS // (wanted * peak)) if has_gradient else 1
@@ -68,7 +73,11 @@ def _check(claim: Claim, trial: Trial, only: Inputs | None) -> None:
         options.tell(min(1, trial.checked / wanted))
         batch, copies = list(islice(rest, size)), 1
         if batch and claim.other and claim.measurements:
-            trial.sampled("superpositions of inputs")
+            trial.sampled("superpositions")
+    if missed:
+        raise UndecidedError(missed.advice)
+    if trial.has_tried_all:
+        trial.lemmas.append(lemma_of(circuit, str(claim), "amplitudes"))
 
 
 def _compare(claim: Claim, sections: list[Section], inputs: Inputs, trial: Trial) -> int:
@@ -76,12 +85,13 @@ def _compare(claim: Claim, sections: list[Section], inputs: Inputs, trial: Trial
     if claim.other:
         return require_equal(claim, sections, inputs, trial)
     action, peak, trial.extremes = claim.contract.action, 1, []
+    is_distribution = action is not None and action.kind == "distribution"
     for choose in trial.branches():
-        state = trial.state(claim.circuit, inputs, choose).run(*sections)
-        peak = max(peak, state.peak)
-        if action and action.kind == "distribution":
-            require_distribution(action, state)
+        state = trial.state(claim.circuit, inputs, choose, to_basis=not is_distribution)
+        peak = max(peak, state.run(*sections).peak)
+        if action and is_distribution:
+            require_distribution(action, state, trial)
         else:
-            found = require_basis_states(claim, state)
+            found = require_basis_states(claim, state, trial)
             trial.extremes += [each for each in found if each not in trial.extremes]
     return peak

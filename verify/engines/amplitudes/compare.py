@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,23 +19,39 @@ from ...inputs.legal import listed
 from ...report import Counterexample
 from .errors import TooManyAmplitudesError, WrongError
 from .state import State
-from .trial import ROUNDING, Inputs, require_clean
+from .trial import ROUNDING, Inputs, Trial, require_clean
 
 Vectors = NDArray[Any]
 
 PRINTED = 1e-6
 """Allowed where no action states a tolerance, since other tools print angles to few digits."""
 _MOST_ENTRIES = 2**24
+_MOST_LEAK = 0.5
+"""Whatever the tolerance, a state that has lost more is no longer one basis state."""
 
 
-def require_basis_states(claim: Claim, state: State) -> Inputs:
+class Leak(NamedTuple):
+    """How far the inputs are, at most, from ending as basis states."""
+
+    length: float
+    """The Euclidean length of one input's error."""
+    total: float
+    """The sum of the sizes of its terms."""
+    dirty: float
+    """The length of the part in which an ancilla is not 0."""
+
+
+def require_basis_states(claim: Claim, state: State, trial: Trial) -> Inputs:
     """Each input must become the promised basis state, with the promised phase.
 
     Returns the two inputs whose phases lie furthest apart, unless all agree.
     """
     action, inputs = claim.contract.action, state.inputs
     allowed = action.tolerance + ROUNDING if action else PRINTED
-    require_basis(state, claim.circuit, allowed)
+    trial.allow(allowed)
+    trial.leak = max(trial.leak, require_basis(state, allowed).length)
+    if not claim.ignores_phase:
+        refuse_superposed_garbage(state, claim.circuit)
     before, after = _before_and_after(state)
     if (row := claim.first_wrong(before, after)) is not None:
         given, expected = before.row(row), claim.expected(before.part(row, row + 1)).row(0)
@@ -45,6 +61,10 @@ def require_basis_states(claim: Claim, state: State) -> Inputs:
             what = f"{listed(after.row(row))}, which breaks its ensures"
         detail = f"for {listed(given)}, it can give {what}."
         raise WrongError(Counterexample("value", given, expected, actual, detail=detail))
+    if claim.ignores_phase:
+        return []
+    # What leaks and what turns are at right angles, and share the tolerance.
+    allowed = math.sqrt(allowed**2 - trial.leak**2)
     if action:
         angles = evolution_by(action.stated_energy, action.number("gamma")).angles(before)
     else:
@@ -63,21 +83,32 @@ def require_basis_states(claim: Claim, state: State) -> Inputs:
     return [inputs[i] for i in state.columns[[low, high]] if np.ptp(errors) > ROUNDING]
 
 
-def require_basis(state: State, roles: Circuit, allowed: float) -> None:
-    """Drop what is mere rounding, and see that each input has kept its whole weight."""
-    require_clean(state, allowed)
-    state.keep(abs(state.amplitudes) > min(allowed, 0.1))
-    refuse_superposed_garbage(state, roles)
-    weights = np.bincount(state.columns, abs(state.amplitudes) ** 2, len(state.inputs))
-    for column in np.flatnonzero(weights < 1 - 2 * min(allowed, 0.1))[:1]:
-        what = "a measurement reveals something of the input"
-        raise WrongError.on(state.inputs[column], "phase", what)
+def require_basis(state: State, allowed: float) -> Leak:
+    """Drop the small amplitudes, and see that no input has lost more than is allowed in all."""
+    allowed = min(allowed, _MOST_LEAK)
+    dirty = require_clean(state, allowed)
+    sizes, columns, count = abs(state.amplitudes), state.columns, len(state.inputs)
+    is_small = sizes <= allowed
+    stray = np.hypot(dirty, np.sqrt(np.bincount(columns, is_small * sizes**2, count)))
+    missing = abs(1 - np.sqrt(np.bincount(columns, ~is_small * sizes**2, count)))
+    lengths = np.hypot(stray, missing)
+    worst = int(lengths.argmax())
+    if lengths[worst] > allowed:
+        if stray[worst] < missing[worst]:
+            what = "a measurement reveals something of the input"
+            raise WrongError.on(state.inputs[worst], "phase", what)
+        what = f"an amplitude of {stray[worst]:.3g} is spread over other basis states"
+        raise WrongError.on(state.inputs[worst], "value", what)
+    totals = np.bincount(columns, is_small * sizes, count) + missing
+    state.keep(~is_small)
+    return Leak(float(lengths[worst]), float(totals.max()), float(dirty.max()))
 
 
-def require_distribution(action: Action, state: State) -> None:
+def require_distribution(action: Action, state: State, trial: Trial) -> None:
     """The action's energy is the probability of the registers that it reads."""
     allowed, inputs = action.tolerance + ROUNDING, state.inputs
-    require_clean(state, allowed)
+    trial.allow(allowed)
+    dirty = require_clean(state, allowed)
     chance, registers, columns = action.stated_energy, state.circuit.registers, state.columns
     before, after = _before_and_after(state)
     read = [after.columns[name] for name in names("var", chance.expr)]
@@ -101,14 +132,16 @@ def require_distribution(action: Action, state: State) -> None:
         # What is promised to no live state is found in fractions, as a root magnifies noise.
         missing = abs(1 - Fraction(chance.scale) * int(shares[first][own].sum()))
         apart = np.linalg.norm(actual[own] - common_phase(actual[own], roots) * roots)
-        distance = math.sqrt(apart**2 + weights[columns == column].sum() + missing)
+        elsewhere = weights[columns == column].sum() + dirty[column] ** 2
+        distance = math.sqrt(apart**2 + elsewhere + missing)
         if distance > allowed:
             what = f"the state is {distance:.3g} away from the promised superposition"
             raise WrongError.on(given, "value", what)
     # Borrowed wires must leave no trace, not even in the garbage or the phase.
     if len(inputs) > 1:
         (states,) = aligned([(state, [each.name for each in registers if each.starts_at_zero])])
-        require_near(states, np.tile(states[:, :1], len(inputs)), 2 * allowed, inputs)
+        require_near(states, np.tile(states[:, :1], len(inputs)), PRINTED, inputs)
+        trial.allow(allowed + PRINTED)
 
 
 def refuse_superposed_garbage(state: State, roles: Circuit) -> None:
@@ -128,9 +161,15 @@ def common_phase(actual: Vectors, expected: Vectors) -> complex:
     return complex(np.exp(1j * np.angle(np.vdot(expected, actual))))
 
 
-def require_near(actual: Vectors, expected: Vectors, allowed: float, inputs: Inputs) -> None:
-    """Each column must be near the expected one, up to one phase for all."""
-    distances = np.linalg.norm(actual - common_phase(actual, expected) * expected, axis=0)
+def require_near(
+    actual: Vectors, expected: Vectors, allowed: float, inputs: Inputs, lost: Vectors | float = 0
+) -> None:
+    """Each column must be near the expected one, up to one phase for all.
+
+    `lost` is the length of what was dropped from each before, which counts against it.
+    """
+    apart = np.linalg.norm(actual - common_phase(actual, expected) * expected, axis=0)
+    distances = np.hypot(apart, lost)
     column = int(distances.argmax())
     if distances[column] > allowed:
         sizes_agree = np.linalg.norm(abs(actual[:, column]) - abs(expected[:, column])) <= allowed

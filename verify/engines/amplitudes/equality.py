@@ -23,25 +23,33 @@ def require_equal(claim: Claim, sections: Sequence[Section], inputs: Inputs, tri
     compared = [each.name for each in claim.compared]
     outcomes = Outcomes(), Outcomes()
     states: list[State] = []
+    lost = 0.0
     for section, sequences in zip(sections, outcomes, strict=True):
         for choose in sequences:
             states.append(state := trial.state(section.circuit, inputs, choose).run(section))
-            require_clean(state, PRINTED)
-            state.keep(abs(state.amplitudes) > PRINTED / 1000)
+            dirty = require_clean(state, PRINTED).max()
+            is_small = abs(state.amplitudes) <= PRINTED / 1000
+            lost = max(lost, float(dirty + np.linalg.norm(state.amplitudes[is_small])))
+            state.keep(~is_small)
             refuse_superposed_garbage(state, claim.circuit)
     matrices = aligned([(state, compared) for state in states])
     ours, theirs = np.split(matrices, [outcomes[0].runs])
     is_complete = all(each.complete for each in outcomes)
     if not is_complete:
-        trial.sampled("measurement outcomes")
+        trial.sampled("outcomes")
     if _is_pure(ours) or _is_pure(theirs):
         pure, others = (theirs, ours) if _is_pure(theirs) else (ours, theirs)
         for matrix in others:
             require_near(matrix, pure[0], PRINTED, inputs)
+        # The outcomes of the pure circuit may differ from its first by as much again.
+        trial.allow(PRINTED * min(len(pure), 2) + 2 * lost)
     elif is_complete:
         roots = np.sqrt([state.chance for state in states])
         _require_same_mixture(matrices * roots[:, None, None], len(ours), inputs)
-    elif ours.shape != theirs.shape or not np.allclose(ours, theirs, rtol=0, atol=PRINTED):
+        trial.allow(PRINTED * math.sqrt(len(inputs)) + 2 * lost)
+    elif ours.shape == theirs.shape and np.linalg.norm(ours - theirs, axis=1).max() <= PRINTED:
+        trial.allow(PRINTED + 2 * lost)
+    else:
         raise TooManyAmplitudesError(
             "Both circuits end in a mixture of states, over too many outcomes to add up."
         )

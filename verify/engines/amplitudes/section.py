@@ -107,6 +107,11 @@ class Section:
         return bool(len(self.outcomes))
 
     @property
+    def is_on_single_wires(self) -> bool:
+        """Whether it holds one-qubit gates alone."""
+        return bool(((self.rows[:, 2] == NONE) & (self.rows[:, GATE] != Gate.CALL)).all())
+
+    @property
     def content(self) -> bytes:
         """The same for two sections of a circuit only if they hold the same gates."""
         return self.rows.tobytes() + self.angles.tobytes()

@@ -7,6 +7,7 @@ measured in the end. If it is the same everywhere by then, both outcomes are cov
 A phase gradient register is never expanded. Adding to an eigenstate of addition gives the same
 phase from any of its basis states, so between one H and the next it holds a random one, and how
 far that moved becomes the phase. Gates that are no addition give a phase that is random.
+An H in the middle of an addition would cut it in two, unless the gradient is held to the end.
 """
 
 import math
@@ -66,7 +67,9 @@ class State(Vector):
         self._column_wires = range(circuit.width, circuit.width + bits)
         self._outcomes = np.zeros(circuit.outcomes, np.int8)
         self._gradient: dict[Wire, float] = {}
-        self._scrambled = False
+        self._scrambled = self._is_held = False
+        self.has_lost_gradient = False
+        """Whether an H may have cut an addition to the gradient in two."""
         self.set_integers(self._column_wires, range(len(inputs)))
         for each in circuit.registers:
             if each.is_gradient:
@@ -85,6 +88,17 @@ class State(Vector):
         twin = super().copy()
         twin._outcomes = self._outcomes.copy()
         return twin
+
+    def with_gradient_held(self) -> Self:
+        """Give the gradient its random value now, and keep it until `settle`, whatever comes.
+
+        Paths that add different amounts then meet only at the end, so this suits gates under which
+        each input stays nearly one basis state.
+        """
+        if self._gradient:
+            self._scramble()
+            self._is_held = True
+        return self
 
     def run(self, *sections: Section) -> Self:
         """Apply sections of the circuit, or else all of it, and then `settle`."""
@@ -125,7 +139,9 @@ class State(Vector):
         if self._scrambled:
             self.amplitudes *= self._gradient_phases()
             self.set_integers(list(self._gradient), [0])
-            self._scrambled = False
+            if self._is_held and len(self) > len(self.inputs):
+                self.merge()
+            self._scrambled = self._is_held = False
         return self
 
     def _permute(self, section: Section) -> None:
@@ -213,19 +229,31 @@ class State(Vector):
 
     def _mix(self, layer: Section) -> None:
         wires = layer.rows[:, 1].tolist()
-        for wire, number in zip(wires, layer.numbers, strict=True):
-            if wire in self._gradient:
-                what = f"disturbs the phase gradient at {self.circuit.labels[wire]}"
-                raise MisuseError(int(number), what, self.inputs[0])
+        if self._gradient and not self._is_held:
+            if self._scrambled and not set(wires).isdisjoint(self.circuit.ancillas):
+                self.has_lost_gradient = True
+            for wire, number in zip(wires, layer.numbers.tolist(), strict=True):
+                if wire in self._gradient:
+                    self._refuse_hadamard(wire, number)
         self._hadamard(wires)
 
+    def _refuse_hadamard(self, wire: Wire, number: int) -> None:
+        """One H spoils a wire of the gradient, but two may belong to a Toffoli that was lowered."""
+        whole = past_own_gradient(section_of(self.circuit))
+        if np.count_nonzero(whole.rows[whole.hadamards(), 1] == wire) > 1:
+            self.has_lost_gradient = True
+        self._poll(self, 0)
+        what = f"disturbs the phase gradient at {self.circuit.labels[wire]}"
+        raise MisuseError(number, what, self.inputs[0])
+
     def _hadamard(self, wires: list[Wire]) -> None:
-        self.settle()
+        if not self._is_held:
+            self.settle()
         before = len(self)
         if not self.hadamard(wires, self._most):
             raise TooManyAmplitudesError(
                 f"{self.circuit.name} has over {self._most:,} live amplitudes, the most that are "
-                "simulated. Use a smaller problem, or lower bits and function_bits."
+                f"simulated. {_remedy(self.circuit)}"
             )
         self.peak = max(self.peak, len(self))
         self._poll(self, _STRETCH_WORK + H_WORK * max(before, len(self)))
@@ -263,6 +291,19 @@ class State(Vector):
         keys = self.keys(list(self._gradient)).view(np.uint8)
         bits = np.unpackbits(keys, axis=1, count=len(self._gradient), bitorder="little")
         return np.asarray(np.exp(1j * (bits @ np.array(list(self._gradient.values())))))
+
+
+def _remedy(circuit: Circuit) -> str:
+    """What its user can change. Only a generated circuit has parameters."""
+    action = circuit.contract and circuit.contract.action
+    if circuit.reading or not action:
+        return "Check the same construction on fewer qubits."
+    kinds = {each.kind for each in action.tree()}
+    if kinds & {"metropolis", "gap"}:
+        return "Use a smaller problem, or lower function_bits."
+    if kinds & {"walk", "distribution"}:
+        return "Use a smaller problem, or lower bits."
+    return "Use a smaller problem."
 
 
 def _outcome_uses(rows: Ops) -> tuple[set[int], list[int]]:

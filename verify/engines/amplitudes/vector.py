@@ -87,6 +87,14 @@ class Vector:
             varying = self.varying()
             self._refill(varying, self.keys(varying)[which], self.amplitudes[which])
 
+    def merge(self) -> None:
+        """Add up the amplitudes that have come to share a basis state."""
+        numbers, firsts = self.groups(self.varying().tolist())
+        sums = np.zeros(len(firsts), np.complex128)
+        np.add.at(sums, numbers, self.amplitudes)
+        self.keep(firsts.astype(np.intp))
+        self.amplitudes = sums
+
     def hadamard(self, wires: Wires, most: int) -> bool:
         """Apply H to distinct wires. False, and half done, if that takes over `most` amplitudes."""
         if len(wires) <= _WIDEST_LAYER:

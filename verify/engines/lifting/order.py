@@ -21,8 +21,8 @@ _ANGLES = np.zeros(len(Gate))
 _ANGLES[[Gate.Z, Gate.S, Gate.SDG, Gate.T, Gate.TDG]] = 1, 0.5, -0.5, 0.25, -0.25
 
 
-def when_needed(circuit: Circuit, is_open: Callable[[Wire], object]) -> Iterator[Row]:
-    """The rows, in an order that is the same on each wire and on each outcome.
+def when_needed(circuit: Circuit, is_open: Callable[[Wire], object]) -> Iterator[tuple[int, Row]]:
+    """The rows and their numbers, in an order that is the same on each wire and on each outcome.
 
     `is_open` says whether a wire is in superposition, after the rows that were taken so far.
     """
@@ -53,7 +53,7 @@ def when_needed(circuit: Circuit, is_open: Callable[[Wire], object]) -> Iterator
             wanted.append(max(missing, key=depths.__getitem__))
         else:
             done[wanted.pop()] = True
-            yield rows[index]
+            yield index, rows[index]
             for wire in rows[index][1:4]:
                 if wire != NONE:
                     queues[wire].pop()

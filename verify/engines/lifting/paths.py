@@ -8,8 +8,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ....netlist.circuit import Circuit
-from ....netlist.gates import COLUMNS, GATE, Gate, Gates
-from .order import when_needed
+from ....netlist.gates import COLUMNS, GATE, NONE, Gate, Gates
+from .order import Row, when_needed
 from .phases import settle
 from .rules import simplify
 from .signals import Form, NoLiftError, Signals
@@ -37,24 +37,40 @@ class Lift:
     """A condition: these are the same for all inputs, or a phase or a measurement tells of them."""
     toffolis: int | None
     """None if it only turns phases, by more than signs."""
+    rounding: float
+    """The radians by which angles were moved to make them exact, in all."""
 
 
 def lift(circuit: Circuit, poll: Callable[[], None] = lambda: None) -> Lift:
-    """Raises NoLiftError if some path variable cannot be summed out."""
+    """Raises NoLiftError, which names the gate, if some path variable cannot be summed out."""
     walk, inputs = _start(circuit)
-    for done, row in enumerate(when_needed(circuit, walk.is_open)):
-        if not done % _ROWS_BETWEEN_POLLS:
-            poll()
-        walk.apply(row)
-    state = walk.state
-    simplify(state)
-    if state.paths:
-        raise NoLiftError
+    state, rows = walk.state, dict[int, Row]()
+    try:
+        for state.gate, row in when_needed(circuit, walk.is_open):
+            if not len(rows) % _ROWS_BETWEEN_POLLS:
+                poll()
+            rows[state.gate] = row
+            walk.apply(row)
+        simplify(state)
+        if state.paths:
+            raise NoLiftError
+    except NoLiftError:
+        number = state.first_stuck_gate()
+        gate, *wires = rows[number][:4]
+        on = ", ".join(circuit.labels[wire] for wire in wires if wire != NONE)
+        raise NoLiftError(
+            f"Gate {number}, {Gate(gate).name} on {on}, is the first that did not lift to bits."
+        ) from None
     flips = state.toffolis
-    turns = settle(state)
+    try:
+        turns = settle(state)
+    except NoLiftError:
+        raise NoLiftError("Its phases are too many, or too inexact, to lift to bits.") from None
     toffolis = state.toffolis if flips or not any(turns) else None
-    steady = [*walk.steady, *turns]
-    return Lift(state.signals, inputs, state.wires, state.signs, walk.zeros, steady, toffolis)
+    steady, rounding = [*walk.steady, *turns], math.pi * state.error
+    return Lift(
+        state.signals, inputs, state.wires, state.signs, walk.zeros, steady, toffolis, rounding
+    )
 
 
 def lifted_toffolis(circuit: Circuit) -> int | None:
@@ -77,7 +93,7 @@ def lifted_toffolis(circuit: Circuit) -> int | None:
 def reordered(circuit: Circuit) -> Circuit:
     """The same circuit in an order that keeps few amplitudes live, if it lifts in most places."""
     walk, rows, faults = Walk(circuit.width), [], 0
-    for row in when_needed(circuit, walk.is_open):
+    for _, row in when_needed(circuit, walk.is_open):
         rows.append(row)
         try:
             walk.apply(row)
@@ -105,7 +121,7 @@ def _starts_with_toffolis(circuit: Circuit) -> bool:
     angles = circuit.gates.angles[: np.count_nonzero(ops[:, GATE] == Gate.RZ)]
     with suppress(NoLiftError):
         walk, _ = _start(circuit)
-        for row in when_needed(replace(circuit, gates=Gates(ops, angles)), walk.is_open):
+        for _, row in when_needed(replace(circuit, gates=Gates(ops, angles)), walk.is_open):
             walk.apply(row)
             if walk.state.toffolis >= _FEW_TOFFOLIS:
                 return True

@@ -5,9 +5,11 @@ factor are left out, and so is a phase that depends on outcomes alone.
 """
 
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 
 from .polynomials import Basis, Polynomial
-from .signals import ONE, PATHS, Form, NoLiftError, Signals
+from .signals import ONE, PATHS, Form, NoLiftError, Signals, variables
 
 FINEST = 2**12
 """Angles are exact where they are multiples of pi over this."""
@@ -32,7 +34,11 @@ class PathSum:
         self.toffolis = 0
         self.tried: set[tuple[Form, frozenset[tuple[Form, float]]]] = set()
         """Each group of variables, with its terms, that a table was made for in vain."""
-        self._error = 0.0
+        self.error = 0.0
+        """All the rounding so far."""
+        self.gate = 0
+        """The number of the gate that is being followed."""
+        self._brought_by: dict[Form, int] = {}
 
     def set(self, wire: int, form: Form) -> None:
         """Put a form on a wire."""
@@ -44,8 +50,19 @@ class PathSum:
         """A new path variable."""
         if not (free := PATHS & ~self.paths):
             raise NoLiftError
-        self.paths |= free & -free
-        return free & -free
+        variable = free & -free
+        self.paths |= variable
+        self._brought_by[variable] = self.gate
+        return variable
+
+    def first_stuck_gate(self) -> int:
+        """The gate that brought the oldest variable that is left, or else the present one.
+
+        One that a wire still holds may only be waiting for its second Hadamard, so it comes last.
+        """
+        held = reduce(or_, (self.wires[wire] for wire in self.open), 0)
+        stuck = self.paths & ~held or self.paths
+        return min((self._brought_by[each] for each in variables(stuck)), default=self.gate)
 
     def turn(self, form: Form, angle: float) -> None:
         """Turn the phase where a parity is 1."""
@@ -103,6 +120,6 @@ class PathSum:
 
     def allow(self, error: float) -> None:
         """Account for rounding. In all, it stays below what the check of amplitudes allows."""
-        self._error += error
-        if self._error > _MOST_ERROR:
+        self.error += error
+        if self.error > _MOST_ERROR:
             raise NoLiftError

@@ -92,6 +92,8 @@ def _phase_doubts(
     claim: Claim, judge: Judge, traces: list[Trace], anchor: Mapping[str, int], outcomes: list[Bit]
 ) -> Iterator[Bit]:
     logic, sign = judge.logic, claim.contract.sign
+    if claim.ignores_phase:
+        return
     if sign is None and not any(each.phase or any(each.kickbacks.values()) for each in traces):
         return
     fixed = judge.fresh()

@@ -14,6 +14,7 @@ from ....netlist.errors import ToffolioError
 from ...claims.claim import Claim
 from ...inputs.legal import count_candidates, count_free_bits, spans
 from ...inputs.sampling import draw_inputs
+from ...report import Engine, Lemma, lemma_of
 from ..logic.graph import FALSE, Logic, TooLargeError
 from ..logic.lower import free_values
 from .blocks import ByBlocks, Calls
@@ -54,17 +55,34 @@ class Prover:
     effort: Effort = field(default_factory=Effort)
     passes_every_input: Callable[[Circuit], bool] = lambda _: False
     """Runs a block that has few inputs on all of them, which is quicker than reasoning."""
+    lemmas: list[Lemma] = field(default_factory=list)
+    """What has been proved, each after the lemmas that it rests on."""
     _proved: dict[Circuit, bool] = field(default_factory=dict)
 
     def prove(
         self, claim: Claim, anchor: Anchor, progress: Progress = lambda _: None
     ) -> Refutation | None:
         """None if the claim holds. Raises the error for time, effort or size if it stays open."""
-        shortcuts = [self.by_quadratics, self.by_diagrams]
-        for attempt in shortcuts if _is_product(claim) else [*shortcuts, self.by_blocks]:
+        ways: dict[Engine, Callable[[Claim, Anchor], bool]] = {
+            "quadratic forms": self.by_quadratics,
+            "decision diagrams": self.by_diagrams,
+        }
+        if not _is_product(claim):
+            ways["blocks"] = self.by_blocks
+        for engine, attempt in ways.items():
             with suppress(TooLargeError):
                 if attempt(claim, anchor):
+                    self._record(claim, engine)
                     return None
+        refutation = self._by_gates(claim, anchor, progress)
+        if refutation is None:
+            self._record(claim, "algebra and SAT")
+        return refutation
+
+    def _record(self, claim: Claim, engine: Engine) -> None:
+        self.lemmas.append(lemma_of(claim.circuit, str(claim), engine))
+
+    def _by_gates(self, claim: Claim, anchor: Anchor, progress: Progress) -> Refutation | None:
         self._afford_every_gate(claim)
         judge = ByGates(MergingLogic(BUDGET, self.effort))
         doubts = doubts_of(claim, anchor, judge)
@@ -120,7 +138,9 @@ class Prover:
         if block.size < _STEPS_A_BLOCK or count_candidates(block) > _MOST_INPUTS_RUN:
             return False
         self.effort.use(block.size)
-        return self.passes_every_input(block)
+        if passes := self.passes_every_input(block):
+            self._record(Claim(block), "enumeration")
+        return passes
 
     def _afford_every_gate(self, claim: Claim) -> int:
         gates = sum(circuit.size for circuit in claim.circuits)

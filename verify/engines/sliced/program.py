@@ -129,8 +129,12 @@ def link(claim: Claim) -> Program:
             pairs = zip(register.wires, claim.other.register(register.name).wires, strict=True)
             main += [row(Op.SAME, wires[0][ours], wires[1][theirs]) for ours, theirs in pairs]
     main.append(row(Op.SETTLE, PHASE, ZERO, d=PHASE))
+    blocks = (*linker.blocks, as_block(as_rows(main)))
+    if claim.ignores_phase:
+        for rows in blocks:
+            rows[rows[:, GATE] == Op.SETTLE, WIRES.start] = ZERO
     return Program(
-        blocks=(*linker.blocks, as_block(as_rows(main))),
+        blocks=blocks,
         runs=(*linker.runs(claim.circuits), 1),
         calls=np.array(linker.calls, np.int64),
         ports=linker.ports(),

@@ -5,15 +5,15 @@ from dataclasses import replace
 from ....netlist.circuit import Circuit
 from ....netlist.contracts.contract import Action
 from ....netlist.errors import ToffolioError, brief, unknown
-from ...claims.columns import ERRORS, WALKS
+from ...claims.columns import ERRORS, WALKS, entry_errors
 from ...claims.factors import KINDS
 from ...inputs.legal import contract_of
 from ...options import Options
-from ...report import Report
+from ...report import NO_BOUND, Report, lemma_of
 from ..amplitudes.errors import TooManyAmplitudesError
 from ..amplitudes.gradient import past_own_gradient
 from ..amplitudes.section import section_of
-from ..amplitudes.trial import Trial
+from ..amplitudes.trial import ROUNDING, Trial
 from .cuts import free_to_cut
 from .layers import require_layers
 from .runs import require_run
@@ -45,17 +45,45 @@ def check_steps(circuit: Circuit, action: Action, options: Options) -> Report:
             f"{brief(str(promise))}. Take that out of its contract."
         )
     leaves = action.tree()
-    tolerance = max(each.tolerance for each in leaves)
     slack = max(sum(each.parameters.get(key, 0) for key in ERRORS) for each in leaves)
-    if max(tolerance, slack) >= 1:
+    if max(slack, *(each.tolerance for each in leaves)) >= 1:
         raise TooManyAmplitudesError("At this precision, its contract allows almost anything.")
     trial = Trial(options, _PATIENCE)
-    where = " in each step" * bool(action.steps)
-    notes = [f"Errors up to {tolerance:.2g} are allowed{where}."] * bool(tolerance)
-    notes += [f"Each move's entry may be off by about {slack:.2g} / N."] * bool(slack)
-    if len({each.number("field") for each in leaves if each.kind == "walk"}) > 1:
-        notes.append("Each walk is checked alone, not how its index states match the next one's.")
-    return trial.report(lambda: _check(circuit, action, trial), " ".join(notes))
+    _state_tolerance(circuit, action, trial)
+    return trial.report(lambda: _check(circuit, action, trial))
+
+
+def _state_tolerance(circuit: Circuit, action: Action, trial: Trial) -> None:
+    walks = [each for each in action.tree() if each.kind in WALKS]
+    if not walks:
+        tolerance = _total_tolerance(action)
+        trial.allow(tolerance + ROUNDING)
+        if tolerance:
+            trial.notes.append(f"Errors up to {tolerance:.2g} are allowed.")
+        return
+
+    size = len(circuit.register("spins"))
+    flip, any_entry = map(max, zip(*(entry_errors(each, size) for each in walks), strict=True))
+    if any_entry:
+        trial.notes.append(
+            f"An entry of a walk's matrix may be off by {any_entry:.2g}, and that for one flip by "
+            f"{flip:.2g}."
+        )
+    trial.allow(any_entry + ROUNDING)
+    if action.steps:
+        # A walk's definition is silent on the states that one step hands to the next.
+        trial.allow(NO_BOUND)
+        trial.notes.append(
+            "Each walk is checked alone, not how its index states match the next one's, so nothing "
+            "bounds the error of the whole."
+        )
+
+
+def _total_tolerance(action: Action) -> float:
+    """The errors of steps add up."""
+    if not action.steps:
+        return action.tolerance
+    return sum(abs(step.times) * _total_tolerance(step.action) for step in action.steps)
 
 
 def _check(circuit: Circuit, action: Action, trial: Trial) -> None:
@@ -70,3 +98,7 @@ def _check(circuit: Circuit, action: Action, trial: Trial) -> None:
         require_layers(gates, action, check, from_zero=from_zero)
     if check.unreached:
         raise TooManyAmplitudesError(check.unreached)
+    if check.has_proofs and not trial.checked:
+        trial.checked = 1 << sum(map(len, check.free))
+    if trial.has_tried_all and trial.tolerance < NO_BOUND:
+        trial.lemmas.append(lemma_of(circuit, f"applies {action}", "amplitudes"))

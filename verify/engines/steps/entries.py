@@ -1,12 +1,13 @@
 """Compares the columns of a walk with its definition."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain, zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...claims.columns import WALKS, Column, Entry, Place
+from ...claims.columns import WALKS, Column, Entry, Place, changes
 from ...report import Kind
 from ..amplitudes.compare import common_phase
 from ..amplitudes.errors import WrongError
@@ -36,14 +37,20 @@ class Entries:
         self._overlap = 0j
         self._longest: list[_Seen] = []
 
-    def compare(self, place: Place, state: State, budget: float) -> None:
-        """Each column moves the phase that fits best, so the longest so far is compared again."""
+    def compare(
+        self, place: Place, state: State, budget: float, chosen: Sequence[Place] | None = None
+    ) -> set[Place]:
+        """Compare a column, or as many entries as the budget pays for, and say which.
+
+        Those may be `chosen`. Each column moves the phase that fits best, so the longest so far is
+        compared again.
+        """
         walker = self._walker
         column = WALKS[walker.action.kind](walker.action, walker.size, *place)
         if walker.ends_apart:
             actual = dict.fromkeys(column, 0j) | walker.all_entries(state)
         else:
-            actual = self._some_entries(place, state, column, budget)
+            actual = self._some_entries(place, state, column, budget, chosen)
         wanted = [column.get(end, Entry(0)) for end in actual]
         found, (values, slack) = np.array(list(actual.values())), np.array(wanted).T
         self._overlap += np.vdot(values, found)
@@ -51,6 +58,7 @@ class Entries:
         for each in both:
             self._require_near(each)
         self._longest = [max(both, key=lambda each: float(np.linalg.norm(each.values)))]
+        return set(actual)
 
     def _require_near(self, seen: _Seen) -> None:
         walker, values, slack = self._walker, seen.values, seen.slack
@@ -70,31 +78,52 @@ class Entries:
             raise WrongError.on(walker.inputs(seen.place), kind, what)
 
     def _some_entries(
-        self, place: Place, state: State, column: Column, budget: float
+        self,
+        place: Place,
+        state: State,
+        column: Column,
+        budget: float,
+        chosen: Sequence[Place] | None,
     ) -> dict[Place, complex]:
         """Each costs a run backwards, so they may be few.
 
-        The diagonal comes first. Then three kinds take turns: those with too little weight so far,
-        those that should be 0, and any.
+        The diagonal comes first. Then three kinds take turns: those whose weight so far looks
+        wrong, those that should be 0, and any. Where some are chosen, one that looks wrong is
+        enough beside them.
         """
         walker, trial = self._walker, self._walker.trial
         weights = walker.sums(state, abs(state.amplitudes) ** 2)
         ends = trial.rng.sample(list(column), len(column))
-        starved = [
-            end
-            for end in ends
-            if abs(weights.get(end, 0)) ** 0.5 < abs(column[end].value) - column[end].slack
-        ]
+        odd = [end for end in ends if self._looks_wrong(place, end, column[end], weights)]
         strays = sorted(weights.keys() - column.keys(), key=lambda end: -abs(weights[end]))
-        in_turn = chain.from_iterable(zip_longest(starved, strays, ends))
+        in_turn = chain.from_iterable(zip_longest(odd, strays, ends))
         order = dict.fromkeys([place, *filter(None, in_turn)])
+        if chosen is not None:
+            trial.sampled("entries")
+            order = dict.fromkeys([*odd[:1], *chosen])
         actual, stop = dict[Place, complex](), trial.work + budget
         for end in order:
             if len(actual) > _FEWEST_NEIGHBOURS and trial.work > stop:
-                trial.sampled("entries of each column")
+                trial.sampled("entries")
                 break
             actual[end] = walker.entry(state, end)
         return actual
+
+    def _looks_wrong(
+        self, place: Place, end: Place, entry: Entry, weights: dict[Place, complex]
+    ) -> bool:
+        """Whether too little has reached an end halfway through the step, or too much.
+
+        A Metropolis walk has by then moved with the chance that it should.
+        """
+        walker, root = self._walker, abs(weights.get(end, 0)) ** 0.5
+        if root < abs(entry.value) - entry.slack:
+            return True
+        if walker.action.kind != "metropolis" or end == place:
+            return False
+        energy, flipped = walker.action.stated_energy, (end[0] ^ place[0]).bit_length() - 1
+        climbs = changes(energy.expr, walker.size, place[0])[flipped] * energy.scale > 0
+        return climbs and abs(root / walker.size**0.5 - entry.value) > entry.slack
 
 
 def _shown(amplitude: complex) -> str:

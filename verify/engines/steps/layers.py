@@ -1,5 +1,6 @@
 """Checks amplification and evolution, which are layers of Hadamards with phases between."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import product, zip_longest
@@ -11,7 +12,7 @@ from ....netlist.contracts.contract import Action
 from ....netlist.register import Register
 from ...claims.batch import Batch
 from ...claims.factors import Stretch, applied, factors_of, inverted, stretches_of
-from ..amplitudes.compare import require_near
+from ..amplitudes.compare import common_phase, require_near
 from ..amplitudes.errors import TooManyAmplitudesError, UndecidedError, WrongError
 from ..amplitudes.section import Section
 from ..amplitudes.trial import ROUNDING, require_clean
@@ -58,44 +59,63 @@ def _merged(stretches: Sequence[S], join: Callable[[S, S], S]) -> list[S]:
 def _require_each(
     found: list[Section], wanted: list[Stretch], tolerance: float, check: Stretches, from_zero: bool
 ) -> None:
-    """One wrong factor makes the product wrong. Two that only move or negate states may cancel."""
+    """One wrong factor makes the product wrong, and the errors of right ones add up."""
     starts = (["zero"] if wanted[0] else ["zero", "equal"]) if from_zero else []
     has_strays = any(len(each.hadamards()) for each in found)
-    errors: dict[tuple[object, ...], float] = {}
-    faults: list[WrongError] = []
+    results: dict[tuple[object, ...], float | WrongError] = {}
+    faults: list[tuple[Section, WrongError]] = []
     total = 0.0
     for index, (gates, stretch) in enumerate(zip_longest(found, wanted)):
         gates, stretch = found[0][:0] if gates is None else gates, stretch or ()
         start = starts[index] if index < len(starts) else "any"
-        if (key := (gates.content, stretch, start)) not in errors:
+        if (key := (gates.content, stretch, start)) not in results:
             check.trial.options.tell(index / max(len(found), len(wanted)))
             try:
-                errors[key] = check.error(gates, stretch, tolerance, start)
+                results[key] = check.error(gates, stretch, tolerance, start)
             except WrongError as fault:
-                errors[key] = 0
-                faults.append(fault.within(_place(index, len(found) - 1, len(wanted) - 1)))
+                results[key] = fault.within(_place(index, len(found) - 1, len(wanted) - 1))
             except TooManyAmplitudesError:
                 if not has_strays:
                     raise
                 raise UndecidedError("Some of its Hadamards lie in no layer.") from None
-        total += errors[key]
-    if (len(found) - len(wanted)) % 2 and not faults:
+        result = results[key]
+        if isinstance(result, WrongError):
+            faults.append((gates, result))
+        else:
+            total += result
+    if faults:
+        first = faults[0][1]
+        if _may_cancel(faults, found, len(wanted), check):
+            raise UndecidedError(
+                f"It differs from its definition in ways that might cancel. One is "
+                f"{first.found.detail}"
+            )
+        raise first
+    if (len(found) - len(wanted)) % 2:
         what = f"it has {len(found) - 1} layers of Hadamards, not {len(wanted) - 1}"
         raise WrongError.on({}, "value", what)
-    if len(found) != len(wanted):
-        may_cancel = has_strays
-    else:
-        may_cancel = sum(not isinstance(fault, PhaseError) for fault in faults) > 1
-    if faults and may_cancel:
+    if total > tolerance + ROUNDING:
+        in_all = f"may add up to {total:.3g}" if total < math.inf else "reach its ancillas"
         raise UndecidedError(
-            f"It differs from its definition in ways that might cancel. One is "
-            f"{faults[0].found.detail}"
+            f"Its errors between Hadamard layers {in_all}, where {tolerance:.3g} is allowed."
         )
-    if faults:
-        raise faults[0]
-    if total > tolerance + ROUNDING * len(found):
-        what = f"its phases are off by {total:.3g} in all, where {tolerance:.3g} is allowed"
-        raise WrongError.on({}, "phase", what)
+
+
+def _may_cancel(
+    faults: list[tuple[Section, WrongError]], found: list[Section], wanted: int, check: Stretches
+) -> bool:
+    """Whether the circuit may be right although these stretches of it are not.
+
+    An H that is written as several gates is cut in the wrong place, and an X before a layer is
+    undone by a Z after it.
+    """
+    if len(found) != wanted:
+        is_respelled = any(len(each) and each.is_on_single_wires for each in found[1:-1])
+        return is_respelled or any(len(each.hadamards()) for each in found)
+    searched = [wire for each in check.searched for wire in each.wires]
+    if any(np.isin(gates.rows[gates.hadamards(), 1], searched).any() for gates, _ in faults):
+        return len(faults) > 1
+    return len({fault for _, fault in faults if not isinstance(fault, PhaseError)}) > 1
 
 
 def _place(index: int, layers: int, wanted: int) -> str:
@@ -125,14 +145,19 @@ def _require_matrix(
     inputs, allowed = [states.row(column) for column in columns], tolerance + ROUNDING
     for choose in check.trial.branches():
         state = check.trial.state(check.circuit, inputs, choose).run(gates)
-        require_clean(state, allowed)
+        dirty = require_clean(state, allowed)
         others = [w for r in check.circuit.registers if r not in check.free for w in r.wires]
         state.keep(~state.any_set(others))
         actual = np.zeros_like(expected)
         actual[state.integers([w for r in check.free for w in r.wires]), state.columns] = (
             state.amplitudes
         )
-        require_near(actual, expected, allowed, inputs)
+        require_near(actual, expected, allowed, inputs, dirty)
+        if check.is_run and tolerance:
+            # In a run the step meets superpositions, on which the columns' errors may add up.
+            error = (actual - common_phase(actual, expected) * expected)[:, : states.size]
+            if np.linalg.norm(error, 2) + np.linalg.norm(dirty) > allowed:
+                raise UndecidedError("One of its steps may be off by more than is allowed.")
     check.trial.checked = max(check.trial.checked, len(set(columns)))
 
 

@@ -25,7 +25,6 @@ from .proofs import proves
 
 _LONGEST_COMPARISON = 1024
 _FEWEST_VALUES = 8
-_MOST_TRIED_BITS = 26
 _MOST_GATES = 5 * 10**7
 _SIGNS = (Gate.Z, Gate.CZ, Gate.CCZ)
 
@@ -38,29 +37,21 @@ def is_pinned(mark: Phase, inputs: Batch) -> bool:
     return any(seen.get(level + 1, is_good) != is_good for level, is_good in seen.items())
 
 
-def proves_marking(marking: Circuit, mark: Phase, inputs: Batch, trial: Trial) -> bool:
-    """Prove all of the marking, or the comparison in it. False if that cannot be done."""
-    if not marking.is_bit_level or marking.size > _MOST_GATES:
-        return False
+def proves_threshold(marking: Circuit, mark: Phase, inputs: Batch, trial: Trial) -> bool:
+    """Prove the comparison in a marking for every level. False if that cannot be done."""
     levels = mark.levels
-    if levels:
-        flat = replace(marking, gates=flatten(marking), calls=())
-        ops = flat.gates.ops
-        signs = np.flatnonzero(np.isin(ops[:, GATE], _SIGNS) & (ops[:, OUTCOME] == NONE)).tolist()
-        if all(inputs.evaluate(levels.is_sound)):
-            ends = Batch({"level": [0, levels.top]}, 2).evaluate(levels.is_good)
-            if not signs and len(set(ends)) == 1:
-                return True  # The threshold lies beyond every level, so there is nothing to mark.
-            if signs and _proves_comparison(flat, signs, levels, inputs, trial):
-                return True
-    is_small = sum(len(r) for r in marking.registers if not r.is_gradient) <= _MOST_TRIED_BITS
-    if is_small or not levels:
-        contract, effort = Contract(sign=mark.expr), trial.options.effort
-        if proves(marking, contract, trial, "in its marking", effort):
-            return True
-    if levels and not signs:
-        raise UndecidedError("It marks no state, but none was found that it should mark.")
-    return False
+    if not (levels and marking.is_bit_level) or marking.size > _MOST_GATES:
+        return False
+    flat = replace(marking, gates=flatten(marking), calls=())
+    ops = flat.gates.ops
+    signs = np.flatnonzero(np.isin(ops[:, GATE], _SIGNS) & (ops[:, OUTCOME] == NONE)).tolist()
+    is_sound = all(inputs.evaluate(levels.is_sound))
+    if signs:
+        return is_sound and _proves_comparison(flat, signs, levels, inputs, trial)
+    ends = Batch({"level": [0, levels.top]}, 2).evaluate(levels.is_good)
+    if is_sound and len(set(ends)) == 1:
+        return True  # The threshold lies beyond every level, so there is nothing to mark.
+    raise UndecidedError("It marks no state, but none was found that it should mark.")
 
 
 def _proves_comparison(

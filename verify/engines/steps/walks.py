@@ -25,12 +25,15 @@ from ..amplitudes.errors import TooManyAmplitudesError, UndecidedError, WrongErr
 from ..amplitudes.section import Section
 from ..amplitudes.state import H_WORK, State
 from ..amplitudes.trial import ROUNDING, WORK_A_SECOND, Trial, require_clean
+from .acceptance import Table
 from .entries import Entries
-from .proofs import proves
+from .proofs import proves, require_sample
 from .walker import Walker
 
 _FEWEST_COLUMNS = 4
 _REFLECTION_EFFORT = 0.2
+_TABLE_BUDGETS = 10
+"""How many times its budget a walk may take for its table: half a minute, by default."""
 _NODE_OVERHEAD = 60
 """Visiting a node of the energy costs as much as evaluating it on so many inputs."""
 
@@ -39,14 +42,28 @@ def require_walk(
     gates: Section, action: Action, trial: Trial, budget: float, *, in_run: bool = False
 ) -> None:
     """Check as many columns as `budget` pays for. In a run, R must be plain to see, and last."""
-    walker, options = Walker(gates, action, trial), trial.options
+    walker = Walker(gates, action, trial)
     reflects = _reflection_fault(walker)
     if reflects and in_run:
         raise reflects
-    entries, squares = Entries(walker), list[complex]()
+    entries = Entries(walker)
+    table = None if action.kind == "walk" else Table(walker)
+    trial.input_bits = max(trial.input_bits, walker.size + math.log2(len(walker.seconds)))
+    _require_columns(walker, entries, table, reflects, budget)
+    if table:
+        _require_table(walker, entries, table, budget)
+
+
+def _require_columns(
+    walker: Walker,
+    entries: Entries,
+    table: Table | None,
+    reflects: WrongError | None,
+    budget: float,
+) -> None:
+    trial, options, squares = walker.trial, walker.trial.options, list[complex]()
     began, thorough_work = trial.work, 0
-    evaluations = _NODE_OVERHEAD + (1 if action.kind == "walk" else walker.size)
-    definition = evaluations * len(nodes(action.stated_energy.expr))
+    definition = _work_of_definition(walker)
     suspects = _suspects(walker, reflects)
     fewest = (options.samples or _FEWEST_COLUMNS) + len(suspects)
     budget = math.inf if options.method == "exhaustive" else budget
@@ -56,10 +73,12 @@ def require_walk(
             trial.sampled("inputs")
             return
         trial.checked += 1
-        trial.work += int(WORK_A_SECOND * definition / NODES_A_SECOND)
+        trial.work += definition
         for choose in trial.branches():
             state = walker.forward(place, walker.meeting, choose).settle()
-            entries.compare(place, state, budget / fewest)
+            compared = entries.compare(place, state, budget / fewest)
+            if table:
+                table.note(place, compared)
             # Following a column to the end costs the most. Past the budget, it gets half the work.
             if is_thorough := spent < budget or 2 * thorough_work < spent:
                 thorough_work += trial.cost(_require_clean_end, walker, state, budget)
@@ -70,6 +89,33 @@ def require_walk(
         if walker.control and spent < budget:
             _require_idle(walker, (place[0], 1), reflects)
         options.tell(min(1, spent / budget))
+
+
+def _require_table(walker: Walker, entries: Entries, table: Table, budget: float) -> None:
+    """Compare an entry for each word of the acceptance table that no column has read yet."""
+    trial, began, definition = walker.trial, walker.trial.work, _work_of_definition(walker)
+    is_exhaustive = trial.options.method == "exhaustive"
+    trial.grant(_TABLE_BUDGETS * budget)
+    while table.unread:
+        spins, is_new_word = table.next_column()
+        most = math.inf if is_exhaustive else _TABLE_BUDGETS * budget if is_new_word else budget
+        left = most - (trial.work - began)
+        if left <= 0:
+            trial.sampled("table")
+            return
+        trial.checked += 1
+        trial.work += definition
+        chosen = table.wanted(spins, of_copies=not is_new_word)
+        for choose in trial.branches():
+            state = walker.forward((spins, 0), walker.meeting, choose).settle()
+            table.note((spins, 0), entries.compare((spins, 0), state, left, chosen))
+
+
+def _work_of_definition(walker: Walker) -> int:
+    """What it costs to work out one column from the energy."""
+    evaluations = _NODE_OVERHEAD + (1 if walker.action.kind == "walk" else walker.size)
+    visits = evaluations * len(nodes(walker.action.stated_energy.expr))
+    return int(WORK_A_SECOND * visits / NODES_A_SECOND)
 
 
 def _suspects(walker: Walker, reflects: WrongError | None) -> list[Place]:
@@ -127,7 +173,7 @@ def _require_clean_end(walker: Walker, state: State, budget: float) -> None:
     if len(firsts) == 1 or amplitudes * (rest.size + H_WORK * len(hadamards)) < budget / 8:
         require_clean(state.run(rest), allowed)
         return
-    trial.sampled("entries of each column")
+    trial.sampled("entries")
     set_ancillas = np.bitwise_count(
         state.keys(np.intersect1d(state.varying(), walker.circuit.ancillas))
     )
@@ -149,8 +195,9 @@ def _reflection_fault(walker: Walker) -> WrongError | None:
         return WrongError.on({}, "phase", "its reflection turns phases")
     contract = Contract(sign=reflection(walker.signal, walker.control).expr)
     try:
-        if not proves(piece, contract, walker.trial, "in its reflection", _REFLECTION_EFFORT):
-            walker.trial.sampled("inputs")
+        given = piece, contract, walker.trial, "in its reflection", _REFLECTION_EFFORT
+        if not proves(*given):
+            require_sample(*given)
     except WrongError as fault:
         return fault
     return None
@@ -162,10 +209,12 @@ def _require_involution(
     """U U must bring the input back, with the phase that it gives every other."""
 
     def fault(overlaps: Iterator[complex]) -> WrongError | None:
-        allowed = 4 * walker.action.tolerance + ROUNDING
+        # A state that is off by d has an overlap that is short by d^2 / 2, and U U is two steps.
+        distance = 2 * walker.action.tolerance
         for overlap in overlaps:
             phase = squares[0] if squares else np.exp(1j * np.angle(overlap))
-            if abs(overlap - phase) > allowed:
+            is_short = 1 - abs(overlap) > distance**2 / 2 + ROUNDING
+            if is_short or abs(overlap - phase) > 2 * distance + ROUNDING:
                 what = "the step does not undo itself but for its reflection, so it is no walk"
                 return WrongError.on(walker.inputs(place), "phase", what)
             if not walker.gates.measures:  # Outcomes bring phases of their own.

@@ -144,7 +144,7 @@ def test_a_fault_of_an_exact_lift_stands_where_no_simulation_can_show_it(monkeyp
 
     undecided = toffolio.Report(None, "amplitudes", 0)
     monkeypatch.setattr(check, "check_at", lambda *_: undecided)
-    monkeypatch.setattr(check, "_refuted", lambda *_: undecided)
+    monkeypatch.setattr(check, "check_unlifted", lambda *_: undecided)
     adder = cuccaro(3)
     adder.ccz(0, 1, 2)
     found = proved(lowered(adder, CLIFFORD_T), **ADDS | {"specs": spec}).counterexample

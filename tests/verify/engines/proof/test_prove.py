@@ -75,7 +75,7 @@ def test_proves_two_wide_circuits_equal():
 
 
 def test_out_of_time_is_never_a_pass():
-    is_prime = idle({"a": 30, "b": 30}, ensures=["a * b != 2**59 - 55"])
+    is_prime = idle({"a": 30, "b": 30}, ensures=["final(a) * b != 2**59 - 55"])
     assert verify(is_prime, method="proved", timeout=0.3).ok is None
 
 

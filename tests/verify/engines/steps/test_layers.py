@@ -100,7 +100,7 @@ def test_a_threshold_is_pinned_in_a_file_where_the_sample_leaves_it_open(flat, b
     step = flat(f"amplify-step problem=labs:32 threshold={built}")
     step.ops[step.rows(Gate.AND), 0] = Gate.CCX
     report = verify(step.circuit, effort=0.05)
-    assert (report.ok, report.note) == (True, "Sampled: inputs.")
+    assert (report.ok, report.sampled) == (True, ("inputs",))
     assert verify(step.promising(threshold=claimed), effort=0.05).ok is False
 
 
