@@ -14,9 +14,9 @@ if TYPE_CHECKING:
     from ..netlist.circuit import Circuit
 
 _HOW = {
-    "exhaustive": "on all {inputs}",
+    "exhaustive": "on {inputs}",
     "proved": "by proof, for all inputs and measurement outcomes",
-    "amplitudes": "by its amplitudes, on all {inputs}",
+    "amplitudes": "by its amplitudes, on {inputs}",
 }
 
 

@@ -17,7 +17,7 @@ from .engines.bits import check_bits
 from .engines.replay import check_at, warn_of_executor
 from .engines.workers import Deadline, OutOfTimeError
 from .options import Options
-from .report import Report
+from .report import Report, with_rounding
 
 _LEAST_EFFORT = 0.05
 _WITHOUT_PROOF = "Its amplitudes are simulated without --prove."
@@ -50,14 +50,7 @@ def verify(
 
     report = check_synthesised(circuit, equals, check)
     rounding = sum(each.total_rounding for each in (circuit, equals) if each)
-    return replace(_with_rounding(report, rounding), seconds=time.perf_counter() - began)
-
-
-def _with_rounding(report: Report, rounding: float) -> Report:
-    """A pass of the gates that were read, as it holds for those of the source."""
-    if not (report and rounding):
-        return report
-    return replace(report, tolerance=report.tolerance + rounding)
+    return replace(with_rounding(report, rounding), seconds=time.perf_counter() - began)
 
 
 def _decide(claim: Claim, options: Options, known: dict[Circuit, Report]) -> Report:

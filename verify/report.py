@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from ..netlist.circuit import Circuit
@@ -36,6 +36,8 @@ SAMPLED_WORDS: dict[Sampled, str] = {
     "table": "words of the acceptance table",
     "levels": "energies beside the threshold",
 }
+_WORTH_A_NOTE = 1e-9
+"""Less is what floats lose, and no fault of the source."""
 _MOST_BITS_IN_FULL = 32
 """Up to here a number of inputs is short enough to read in full, and is exact from its log."""
 
@@ -135,6 +137,16 @@ def _verdict(report: Report) -> Verdict:
     return "proved"
 
 
+def with_rounding(report: Report, rounding: float) -> Report:
+    """A pass of gates whose angles were rounded, as it holds for the gates before that."""
+    if not report:
+        return report
+    tolerance, note = report.tolerance + rounding, report.note
+    if rounding > _WORTH_A_NOTE:
+        note = f"{note} Rounding its angles adds an error of at most {rounding:.2g}.".strip()
+    return replace(report, tolerance=tolerance, note=note)
+
+
 def lemma_of(block: Circuit, claim: str, engine: Engine) -> Lemma:
     """Blocks of many widths share a name, so the widths go with it."""
     widths = ", ".join(f"{each.name}[{len(each)}]" for each in block.registers)
@@ -153,10 +165,10 @@ def inputs_tried(report: Report, *, is_filtered: bool = False) -> str:
     """
     tried = f"{report.inputs:,} input{'' if report.inputs == 1 else 's'}"
     bits = report.input_bits
+    if report and report.scope == "whole" and "inputs" not in report.sampled:
+        return f"all {tried}"
     if bits is None:
         return tried
-    if "inputs" not in report.sampled:
-        return f"all {tried}"
     in_all = f"{round(2**bits):,}" if bits <= _MOST_BITS_IN_FULL else f"2^{round(bits, 1):g}"
     if is_filtered:
         in_all = f"at most {in_all}"

@@ -34,8 +34,8 @@ def cli(monkeypatch, capsys, tmp_path):
 
 def test_build_reports_all_three_objects(cli):
     built = cli("build multiply n=4 -o mul.qasm --json")
-    assert built["verify"] | {"seconds": 0} == {
-        "ok": True, "method": "exhaustive", "inputs": 256, "seconds": 0,
+    assert built["verify"] == built["verify"] | {
+        "ok": True, "method": "exhaustive", "inputs": 256, "verdict": "proved",
         "counterexample": None, "note": "", "scope": "whole", "share": 1,
     }  # fmt: skip
     assert built["count"]["toffoli"] <= 28

@@ -8,7 +8,7 @@ from ....netlist.gates import Gate
 from ...claims.claim import Claim
 from ...inputs.legal import count_candidates, listed
 from ...options import Options
-from ...report import Counterexample, Report, inputs_tried, lemma_of
+from ...report import Counterexample, Report, inputs_tried, lemma_of, with_rounding
 from ..bits import check_bits
 from ..replay import check_at, try_amplitudes, warn_of_executor
 from .lifted import as_circuits
@@ -93,8 +93,8 @@ def _of_the_original(report: Report, claim: Claim, lifts: list[Lift]) -> Report:
         lemma_of(each, "does the same as its lift to bits", "sum over paths")
         for each in claim.circuits
     )
-    tolerance = sum(each.rounding for each in lifts)
-    return replace(report, tolerance=tolerance, lemmas=(*lemmas, *report.lemmas))
+    rounding = sum(each.rounding for each in lifts)
+    return with_rounding(replace(report, lemmas=(*lemmas, *report.lemmas)), rounding)
 
 
 def _certain(found: Counterexample, claim: Claim, lifts: list[Lift]) -> Counterexample | None:

@@ -37,6 +37,23 @@ class Flat:
         rows = [[*each[1:], NONE, NONE, NONE][:5] for each in added]
         return self.made_of(np.insert(self.ops, at, rows, 0), np.insert(self.angles, at, 0))
 
+    def respelled(self, rows, spell):
+        """With each of these rows replaced by the gates that `spell` gives for its wires."""
+        ops, angles = [], []
+        for row, (each, angle) in enumerate(zip(self.ops.tolist(), self.angles, strict=True)):
+            wires = [wire for wire in each[1:4] if wire != NONE]
+            new = [[*g, NONE, NONE, NONE][:5] for g in spell(*wires)] if row in rows else [each]
+            ops += new
+            angles += [angle] * len(new)
+        return self.made_of(np.array(ops, np.int32), np.array(angles))
+
+    def with_turns(self, rows, wire, angle):
+        """With a rotation of a wire about X before each of these rows."""
+        turn = [[gate, wire, NONE, NONE, NONE] for gate in (Gate.H, Gate.RZ, Gate.H)]
+        at = np.repeat(rows, 3)
+        ops = np.insert(self.ops, at, turn * len(rows), 0)
+        return self.made_of(ops, np.insert(self.angles, at, [0, angle, 0] * len(rows)))
+
     def promising(self, **parameters):
         action = self.circuit.contract.action
         action = replace(action, parameters={**action.parameters, **parameters})
