@@ -28,3 +28,7 @@ class Reading:
     """How many of the last SWAP rows only bring the qubits of a routed circuit back."""
     digests: Mapping[str, str] = field(default_factory=dict)
     """The SHA-256 of each file that was read, by name: its own first, then those it includes."""
+    phase: float = 0.0
+    """The source is e^(i phase) times the gates. That shows only under a control."""
+    is_phase_known: bool = True
+    """False if toolchains disagree on that phase, or if it is an unbound parameter."""

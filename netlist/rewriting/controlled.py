@@ -1,25 +1,23 @@
 """Puts a circuit under a control, with its contract."""
 
 import math
-import random
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache
 from itertools import count, groupby
 
 import numpy as np
 
+from ..angles import EIGHTHS_OF_A_TURN
 from ..circuit import Call, Circuit
-from ..contracts.contract import Action, Contract
+from ..contracts.contract import Action, Contract, stated
 from ..contracts.expr import Expr, final, names, var, where
-from ..contracts.semantics import evaluate
 from ..errors import ToffolioError, ToffolioWarning
 from ..gates import COLUMNS, NONE, Gate, Gates
 from ..register import Register, Role, Wire
-from .lanes import run_lanes
 from .pairing import Doubts, Item, paired
+from .shared_phase import unwanted_phase
 
 _CONTROL = 0
 _ONE_MORE = {
@@ -30,8 +28,10 @@ _ONE_MORE = {
     Gate.CZ: Gate.CCZ,
 }
 _AROUND_CX = (Gate.S, Gate.H, Gate.T), (Gate.TDG, Gate.H, Gate.SDG)
-_PHASES = (Gate.Z, Gate.CZ, Gate.CCZ, Gate.S, Gate.SDG, Gate.T, Gate.TDG, Gate.RZ)
-_GUESSES = 1000
+_NEAR = 1e-10
+"""A phase that is summed over a million gates is off by no more, so this near it is exact."""
+_NOISE = 1e-13
+"""What doubles leave in a phase of a few thousand gates. It is not counted as rounding."""
 
 
 def controlled(circuit: Circuit) -> Circuit:
@@ -52,7 +52,7 @@ def controlled(circuit: Circuit) -> Circuit:
         source = inner._without_measurements("controlled")
         own = {w for each in source.registers if each.role == Role.OWN_GRADIENT for w in each.wires}
         scratch = source.width + 1
-        items = [_turn(angle)] if angle else []
+        items = _turn(angle)
         for _, run in groupby(paired(source, doubts), _fan_out_key):
             (item, its_doubts), *more = run
             prepares = item.block is None and own.issuperset(item.wires)
@@ -65,11 +65,15 @@ def controlled(circuit: Circuit) -> Circuit:
                 items.append(item._replace(wires=wires, block=callee))
             else:
                 items += _under_control(item, [each.wires[-1] + 1 for each, _ in more], scratch)
-        return _assembled(source, name, items)
+        return replace(_assembled(source, name, items), rounding=inner.rounding)
 
     contract = circuit.contract and _contract(circuit.contract, var(name))
+    found = unwanted_phase(circuit)
+    gap = math.remainder(found.angle, math.pi / 4)
+    gap = gap if abs(gap) <= _NEAR else 0.0
     return replace(
-        block(circuit, Doubts(), _unpromised_phase(circuit)),
+        block(circuit, Doubts(), found.angle - gap),
+        rounding=circuit.rounding + found.error + (abs(gap) if abs(gap) > _NOISE else 0.0),
         contract=contract,
         notes=circuit.notes,
         variables=circuit.variables,
@@ -98,11 +102,12 @@ def _under_control(item: Item, more_targets: list[Wire], scratch: Wire) -> Itera
         yield Item(Gate.UNAND, (_CONTROL, first, scratch))
 
 
-def _turn(angle: float) -> Item:
+def _turn(angle: float) -> list[Item]:
     """The control's own phase that cancels an angle."""
-    return (
-        Item(Gate.Z, (_CONTROL,)) if abs(angle) == math.pi else Item(Gate.RZ, (_CONTROL,), -angle)
-    )
+    eighths = -angle / (math.pi / 4)
+    if eighths.is_integer():
+        return [Item(gate, (_CONTROL,)) for gate in EIGHTHS_OF_A_TURN[int(eighths) % 8]]
+    return [Item(Gate.RZ, (_CONTROL,), -angle)]
 
 
 def _assembled(source: Circuit, name: str, items: list[Item]) -> Circuit:
@@ -119,60 +124,23 @@ def _assembled(source: Circuit, name: str, items: list[Item]) -> Circuit:
 
 
 def _contract(contract: Contract, on: Expr) -> Contract:
+    """Of the same extent, so that what only limits the inputs still promises nothing."""
+    if stated(contract) == "inputs":
+        return contract
     bounded = sorted(names("final", *contract.ensures))
     action = contract.action
     if action and action.kind == "phase" and action.energy:
         action = replace(action, energy=replace(action.energy, expr=on * action.energy.expr))
     elif action:  # No definition of a matrix has a control, so only its blocks can be checked.
         action = Action("steps")
-    return Contract(
-        {name: where(on, value, var(name)) for name, value in contract.outputs.items()},
-        contract.requires,
-        contract.starts,
-        (
+    return replace(
+        contract,
+        outputs={name: where(on, value, var(name)) for name, value in contract.outputs.items()},
+        ensures=(
             *(where(on, condition, 1) for condition in contract.ensures),
             *(on | (final(name) == var(name)) for name in bounded),
         ),
-        None if contract.sign is None else on & contract.sign,
-        action,
+        sign=None if contract.sign is None else on & contract.sign,
+        action=action,
+        value=None,
     )
-
-
-def _unpromised_phase(circuit: Circuit) -> float:
-    """The phase that all inputs share. A contract ignores it, but under a control it would show."""
-    contract, gates = circuit.contract, circuit.unitary.tally
-    if contract is None or gates[Gate.H] or (start := _legal_input(circuit, contract)) is None:
-        return 0.0
-    action, wires, turns = contract.action, [0] * circuit.width, Fraction(0)
-    if action or any(gates[gate] for gate in _PHASES):
-        for register in circuit.registers:
-            for i, wire in enumerate(register.wires):
-                wires[wire] = start[register.name] >> i & 1
-        sign, angle = run_lanes(circuit, wires, 1)
-        turns += Fraction(sign, 2) + Fraction(angle / math.tau)
-    if contract.sign is not None:
-        turns -= Fraction(evaluate(contract.sign, start), 2)
-    if action and action.kind == "phase" and action.energy:
-        value = action.energy.scale * evaluate(action.energy.expr, start)
-        turns += Fraction(action.parameters.get("gamma", 0) / math.tau) * value
-        for each in (register for register in circuit.registers if register.is_gradient):
-            steps = sum(wires[wire] << i for i, wire in enumerate(each.wires)) - start[each.name]
-            turns += Fraction(steps, 2 << len(each))
-    angle = math.tau * float(turns - round(turns))
-    return angle if abs(angle) > 1e-12 else 0.0
-
-
-def _legal_input(circuit: Circuit, contract: Contract) -> dict[str, int] | None:
-    rng = random.Random(0)
-    for guess in range(_GUESSES):
-        start = {
-            each.name: 0
-            if each.starts_at_zero
-            else each.wrap(rng.getrandbits(guess and rng.randint(1, len(each))))
-            for each in circuit.registers
-        }
-        for name, value in contract.starts.items():
-            start[name] = circuit.register(name).wrap(evaluate(value, start))
-        if all(evaluate(condition, start) for condition in contract.requires):
-            return start
-    return None

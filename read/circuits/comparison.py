@@ -1,55 +1,141 @@
-"""Compares two small gates, by what they do to one state that has no structure."""
+"""Compares two gates by their whole matrices."""
 
 import cmath
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...netlist.gates import Gate
-from .operations import Op
+from .operations import Op, inverse, off_by, phase
+from .rounding import as_meant
 
 CLOSE = 1e-10
-"""Amplitudes of size 1 that differ by less than this differ by rounding."""
+"""Gates nearer than this are one gate: 100,000 operations in doubles leave no more."""
+
+_NOISE = 1e-14
+"""What the comparison's own arithmetic leaves of two equal gates. It is not counted."""
+_MOST_ENTRIES = 2**20
+"""Held at once, which is some 100 MB while they are sorted."""
+_MOST_WORK = 2**27
+"""Entries times operations, which is a few seconds."""
+_SORTING = 8
+"""A Hadamard sorts the entries, and so takes as long as this many other operations."""
 
 
-def phase_between(ops: Sequence[Op], others: Sequence[Op], width: int) -> float | None:
-    """The global phase by which `ops` lead `others`, if they differ in nothing else.
+class Difference(NamedTuple):
+    """One gate is within `distance` of e^(i angle) times another, in the operator norm."""
 
-    Each amplitude of the state has size 1 and a phase of its own, so a difference in any row of
-    the two matrices shows in full.
-    """
-    start = np.exp(1j * np.random.default_rng(0).uniform(0, math.tau, (2,) * width))
-    state, other = _applied(ops, start.copy()), _applied(others, start.copy())
-    angle = cmath.phase(np.vdot(other, state))
-    if not np.abs(state - cmath.exp(1j * angle) * other).max() <= CLOSE:
-        return None
-    return angle + sum(op.angle for op in ops if not op.wires)
+    angle: float
+    distance: float
+    work: int = 0
+    """The entries that were computed to find that out."""
 
 
-def _applied(ops: Sequence[Op], state: NDArray[np.complex128]) -> NDArray[np.complex128]:
-    """Without the global phases, which may be disputed."""
+def allowance(*gates: Sequence[Op]) -> float:
+    """How far apart these may be and still be one gate, given how their angles were printed."""
+    ops = [op for gate in gates for op in gate]
+    printed = (abs(op.angle - as_meant(op.angle)) for op in ops if op.wires and op.angle)
+    return CLOSE + sum(printed) + sum(op.error for op in ops)
 
-    def where(controls: Sequence[int], *pairs: tuple[int, int]) -> NDArray[np.complex128]:
-        chosen = dict.fromkeys(controls, 1) | dict(pairs)
-        index = (
-            slice(chosen[i], chosen[i] + 1) if i in chosen else slice(None)
-            for i in range(state.ndim)
-        )
-        return state[tuple(index)]
 
-    for gate, wires, angle, _ in ops:
-        if gate is Gate.RZ:
-            if wires:
-                where(wires)[...] *= cmath.exp(1j * angle)
-            continue
-        if gate is Gate.SWAP:
-            low, high = (where(wires, (wire, 0)) for wire in wires[-2:])
-        else:
-            low, high = where(wires, (wires[-1], 0)), where(wires)
-        if gate is Gate.H:
-            low[...], high[...] = (low + high) / math.sqrt(2), (low - high) / math.sqrt(2)
-        else:
-            low[...], high[...] = high.copy(), low.copy()
-    return state
+def in_place_of(ops: Sequence[Op], others: Sequence[Op], found: Difference) -> list[Op]:
+    """`others`, with the global phase of `ops` and a record of all that the exchange loses."""
+    angle = found.angle + global_phase(ops) - global_phase(others)
+    is_in_phase = math.isfinite(angle) and abs(math.remainder(angle, math.tau)) <= _NOISE
+    error = sum(op.error for op in ops) + (found.distance if found.distance > _NOISE else 0.0)
+    return [*([] if is_in_phase else [phase(angle)]), *others, *off_by(error)]
+
+
+def global_phase(ops: Sequence[Op]) -> float:
+    """The sum of the phases that are on no wire."""
+    return sum(op.angle for op in ops if not op.wires)
+
+
+def difference(ops: Sequence[Op], others: Sequence[Op], width: int) -> Difference:
+    """How two gates differ, leaving out their `global_phase`. Too large, they are far apart."""
+    matrix = Matrix(width)
+    matrix.apply([*ops, *inverse(others)])
+    return matrix.from_identity()
+
+
+class Matrix:
+    """The nonzero entries of a gate's matrix. Wire i is bit i of a row or a column."""
+
+    def __init__(self, width: int) -> None:
+        self.width = width
+        self.work = 0
+        self.lost = 0.0 if 1 << width <= _MOST_ENTRIES else math.inf
+        """A bound on the norm of what has been left out. It is infinite once that is all."""
+        size = 0 if self.lost else 1 << width
+        self._places = np.arange(size) * (size + 1)
+        """Each entry's column in the high bits, and its row in the low."""
+        self._values = np.ones(size, np.complex128)
+
+    def apply(self, ops: Sequence[Op]) -> None:
+        """Multiply by operations, without their global phases, which may be disputed."""
+        for done, (gate, wires, angle, _, _) in enumerate(ops):
+            ahead = (len(ops) - done) << self.width
+            if self.work + ahead > _MOST_WORK or len(self._places) > _MOST_ENTRIES:
+                self.lost = math.inf
+            if self.lost == math.inf:
+                return
+            if not wires:
+                continue
+            self.work += len(self._places) * (_SORTING if gate is Gate.H else 1)
+            places, bit = self._places, 1 << wires[-1]
+            if gate is Gate.RZ:
+                self._values[self._where(wires)] *= cmath.exp(1j * angle)
+            elif gate is Gate.X:
+                places ^= self._where(wires[:-1]) * bit
+            elif gate is Gate.SWAP:
+                differ = self._where(wires[-1:]) != self._where(wires[-2:-1])
+                places ^= (differ & self._where(wires[:-2])) * (bit | 1 << wires[-2])
+            else:
+                self._hadamard(self._where(wires[:-1]), bit)
+
+    def row_of(self, column: int) -> int:
+        """Where the largest entry of a column is."""
+        sizes = np.abs(self._values) * (self._places >> self.width == column)
+        return int(self._places[sizes.argmax()]) % (1 << self.width)
+
+    def dense(self) -> NDArray[np.complex128]:
+        """With its zeros."""
+        entries = np.zeros(1 << 2 * self.width, np.complex128)
+        entries[self._places] = self._values
+        return entries.reshape(1 << self.width, -1).T
+
+    def from_identity(self) -> Difference:
+        """How it differs from the identity."""
+        columns, rows = np.divmod(self._places, 1 << min(self.width, 62))
+        is_diagonal = rows == columns
+        if self.lost == math.inf or is_diagonal.sum() < 1 << self.width:
+            return Difference(0.0, math.inf, self.work)
+        angle = cmath.phase(self._values[is_diagonal].sum())
+        errors = self._values - is_diagonal * cmath.exp(1j * angle)
+        return Difference(angle, self.lost + self._norm(self._places, errors), self.work)
+
+    def _where(self, wires: Sequence[int]) -> NDArray[np.bool_]:
+        mask = sum(1 << wire for wire in wires)
+        return np.asarray(self._places & mask == mask)
+
+    def _hadamard(self, chosen: NDArray[np.bool_], bit: int) -> None:
+        places, values = self._places[chosen], self._values[chosen] * math.sqrt(0.5)
+        pairs, which = np.unique(places & ~bit, return_inverse=True)
+        low, high = np.zeros((2, len(pairs)), np.complex128)
+        is_high = places & bit != 0
+        low[which[~is_high]], high[which[is_high]] = values[~is_high], values[is_high]
+        places = np.concatenate([self._places[~chosen], pairs, pairs | bit])
+        values = np.concatenate([self._values[~chosen], low + high, low - high])
+        sizes = np.abs(values)
+        is_kept = sizes > CLOSE / 100  # What cancels is seldom exactly 0.
+        if (is_counted := ~is_kept & (sizes > _NOISE)).any():
+            self.lost += self._norm(places[is_counted], values[is_counted])
+        self._places, self._values = places[is_kept], values[is_kept]
+
+    def _norm(self, places: NDArray[np.int64], values: NDArray[np.complex128]) -> float:
+        """Schur's bound on the operator norm: from the largest sums of a row and of a column."""
+        lines = np.divmod(places, 1 << self.width)
+        return math.sqrt(math.prod(np.bincount(each, np.abs(values)).max() for each in lines))

@@ -1,5 +1,6 @@
 """Reads a circuit from a file or from Qiskit."""
 
+import hashlib
 import re
 import warnings
 from pathlib import Path
@@ -32,6 +33,8 @@ _OPENING = re.compile(
     re.VERBOSE | re.MULTILINE,
 )
 _GLANCE = 2**14
+_SLIP = 1e-12
+"""Roundings that average less than this come from arithmetic on doubles, and get no note."""
 _EXTENSIONS = {
     ".real": "real",
     ".qc": "qc",
@@ -50,10 +53,12 @@ def read_circuit(path: Path | str, *, ignore_prep: bool = False) -> Circuit:
     path = Path(path)
     data = read_bytes(path)
     source = bytes(data) if is_bitcode(data) else decode(data, str(path))
+    digest = hashlib.sha256(data).hexdigest()
     del data
     try:
         tape = _record(source, path) if isinstance(source, str) else read_qir(source)
         del source
+        tape.digests = {path.name: digest, **tape.digests}
         return _finished(tape, path.name, ignore_prep)
     except ToffolioError as error:
         raise ToffolioError(f"{path}: {error}") from None
@@ -68,6 +73,11 @@ def from_qiskit(circuit: "QuantumCircuit", *, ignore_prep: bool = False) -> Circ
 
 def _finished(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
     circuit = assemble(tape, title, ignore_prep)
+    if tape.rounding > _SLIP * tape.roundings:
+        tape.notes["rounding"] = (
+            "angles that are multiples of pi/4 to eight decimals or more are read as exact. "
+            f"In all, {tape.roundings:,} roundings move the circuit by at most {tape.rounding:.2g}."
+        )
     for note in tape.notes.values():
         warnings.warn(f"{title}: {note}", ToffolioWarning, stacklevel=3)
     return circuit

@@ -11,8 +11,8 @@ from functools import reduce
 from itertools import count
 
 from ...netlist.gates import Gate
-from .comparison import CLOSE, phase_between
-from .operations import Op, flip, phase
+from .comparison import Difference, Matrix, allowance, in_place_of
+from .operations import Op, flip
 from .tape import Tape
 
 Polynomial = dict[frozenset[int], float]
@@ -21,9 +21,11 @@ Polynomial = dict[frozenset[int], float]
 _NAMES = re.compile(r"mcx|^c[0-9]+x|^cccx")
 _FEWEST_CONTROLS = 3
 _MOST_TERMS = 64
+"""In a wire's value. A gate that needs more is no export of Qiskit's, and would take long."""
 _LARGEST_ANGLE = 100
-_MOST_AMPLITUDE_STEPS = 2**27
-_AMPLITUDES_A_STEP = 2**10
+"""A larger one would swallow the small ones that are added to it."""
+_ENTRIES_A_STEP = 2**10
+"""Of a matrix, which take about as long as one unrolled step."""
 _ONE: Polynomial = {frozenset(): 1}
 
 
@@ -32,47 +34,59 @@ def as_one_gate(name: str, ops: list[Op], width: int, tape: Tape) -> list[Op]:
     is_likely = width > _FEWEST_CONTROLS and _NAMES.search(name)
     if not is_likely or all(op.gate is Gate.X or not op.wires for op in ops):
         return ops
-    if (angle := _phase_of_sum(ops, width)) is not None:
-        return [phase(angle), flip(*range(width))]
-    if (steps := len(ops) << width) <= _MOST_AMPLITUDE_STEPS:
-        # Any wires after the target are borrowed.
-        for used in range(width, _FEWEST_CONTROLS, -1)[: 1 + _MOST_AMPLITUDE_STEPS // steps]:
-            tape.spend(steps // _AMPLITUDES_A_STEP, "checking a definition")
-            if (angle := phase_between(ops, [flip(*range(used))], width)) is not None:
-                return [phase(angle), flip(*range(used))]
+    most = allowance(ops)
+    for method in (_by_paths, _by_matrix):
+        used, found = method(ops, width, most)
+        tape.spend(found.work // _ENTRIES_A_STEP, "checking a definition")
+        if found.distance <= most and used > _FEWEST_CONTROLS:
+            return in_place_of(ops, [flip(*range(used))], found)
     return ops
 
 
-def _phase_of_sum(ops: Sequence[Op], width: int) -> float | None:
-    """The global phase, if a sum over paths shows that the last wire is the target."""
-    paths = _Paths(width)
-    for op in ops:
-        if not paths.apply(op):
-            return None
-    for wire in range(width):
-        paths.settle(wire)
+def _by_matrix(ops: Sequence[Op], width: int, most: float) -> tuple[int, Difference]:
+    """The wires up to the target, and how far the whole matrix is from an X on those.
+
+    Any wires after the target are borrowed.
+    """
+    matrix, ones = Matrix(width), (1 << width) - 1
+    matrix.apply(ops)
+    if matrix.lost > most:
+        return 0, Difference(0.0, math.inf, matrix.work)
+    used = (matrix.row_of(ones) ^ ones).bit_length()
+    matrix.apply([flip(*range(used))] if used else [])
+    return used, matrix.from_identity()
+
+
+def _by_paths(ops: Sequence[Op], width: int, most: float) -> tuple[int, Difference]:
+    """The same by a sum over paths, which is a proof at any width."""
+    paths = _Paths(width, most)
+    on_wires = (op for op in ops if op.wires)
+    if not (all(map(paths.apply, on_wires)) and all(map(paths.settle, range(width)))) or paths.open:
+        return 0, Difference(0.0, math.inf)
     expected = [_bit(wire) for wire in range(width)]
-    expected[-1] = _xor(expected[-1], {frozenset(range(width - 1)): 1})
+    target = max((wire for wire in range(width) if paths.values[wire] != expected[wire]), default=0)
+    expected[target] = _xor(expected[target], {frozenset(range(target)): 1})
     angle = paths.phase.pop(frozenset(), 0.0)
     error = paths.error + sum(abs(math.remainder(each, math.tau)) for each in paths.phase.values())
-    return angle if paths.values == expected and not paths.open and error <= CLOSE else None
+    return target + 1, Difference(angle, error if paths.values == expected else math.inf)
 
 
 class _Paths:
     """Each wire's value and the phase, as polynomials in the inputs and one new bit for each H."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, most: float) -> None:
         self.values = [_bit(wire) for wire in range(width)]
         self.phase: Polynomial = defaultdict(float)
         self.open: dict[int, int] = {}
         """For a wire that holds a bit of its own, that bit, which is summed over."""
         self.error = 0.0
+        self._most = most
         self._owed: set[int] = set()
         self._bits = count(width)
 
     def apply(self, op: Op) -> bool:
         """Follow an operation, if it keeps the sum simple."""
-        gate, wires, angle, _ = op
+        gate, wires, angle, _, _ = op
         if gate is Gate.H and len(wires) == 1:
             self._owed ^= set(wires)
             return True
@@ -82,7 +96,7 @@ class _Paths:
             return False
         if gate is Gate.RZ:
             self._turn(angle, reduce(_times, [self.values[wire] for wire in wires], _ONE))
-            return not wires or abs(angle) < _LARGEST_ANGLE
+            return abs(angle) < _LARGEST_ANGLE
         if not self.open.keys().isdisjoint(wires):
             return False
         product = reduce(_times, [self.values[wire] for wire in wires[:-1]], _ONE)
@@ -113,7 +127,7 @@ class _Paths:
         self.values[wire] = value
         is_free = all(term.isdisjoint(self.open.values()) for term in value)
         self.error += 0 if is_free else math.inf
-        return self.error <= CLOSE
+        return self.error <= self._most
 
     def _turn(self, angle: float, where: Polynomial) -> None:
         for term, coefficient in where.items():

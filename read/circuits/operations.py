@@ -11,9 +11,7 @@ from ...netlist import limits
 from ...netlist.errors import ToffolioError
 from ...netlist.gates import Gate
 from ...netlist.register import Wire, Wires
-
-TOLERANCE = 1e-12
-"""Angles closer than this are the same angle, written with rounding."""
+from .rounding import gap, noise, small
 
 
 class Op(NamedTuple):
@@ -24,6 +22,8 @@ class Op(NamedTuple):
     angle: float = 0.0
     paired: bool = False
     """A later Op undoes it, so it needs no control."""
+    error: float = 0.0
+    """How far the operations around it are from their source. See `off_by`."""
 
 
 def flip(*wires: Wire) -> Op:
@@ -46,6 +46,11 @@ def phase(angle: float, *wires: Wire) -> Op:
     return Op(Gate.RZ, wires, angle)
 
 
+def off_by(error: float) -> list[Op]:
+    """A record that a gate was rounded. It goes wherever the gate goes, so each use is counted."""
+    return [Op(Gate.RZ, (), paired=True, error=error)] if error else []
+
+
 def inverse(ops: Sequence[Op]) -> list[Op]:
     """The operations that undo these."""
     return [op._replace(angle=-op.angle) for op in reversed(ops)]
@@ -60,7 +65,8 @@ def conjugated(outer: Sequence[Op], inner: Iterable[Op]) -> list[Op]:
 def moved(ops: Iterable[Op], wires: Wires) -> list[Op]:
     """The same operations with wire i replaced by `wires[i]`."""
     return [
-        Op(gate, tuple([wires[i] for i in own]), angle, paired) for gate, own, angle, paired in ops
+        Op(gate, tuple([wires[i] for i in own]), angle, paired, error)
+        for gate, own, angle, paired, error in ops
     ]
 
 
@@ -84,12 +90,18 @@ def power(ops: Sequence[Op], exponent: float) -> list[Op]:
         times = abs(int(exponent))
         limits.UNROLLED.check(max(len(ops), 1) * times, "a power of a gate")
         return (list(ops) if exponent > 0 else inverse(ops)) * times
+    limits.UNROLLED.check(int(abs(exponent)), "a power of a gate")
+    # A gate that is only near a phase or a NOT may have roots far from theirs, so none matches.
     match ops:
         case [Op(gate=Gate.RZ, wires=wires, angle=angle)]:
-            principal = math.pi - (math.pi - angle) % math.tau
-            return [phase(principal * exponent, *wires)]
+            principal = math.remainder(angle, math.tau)
+            if gap(angle, angle - principal - math.pi) <= noise(angle):
+                principal = math.pi
+            error = noise(angle) * abs(exponent) + noise(angle * exponent)
+            return [phase(small(principal * exponent), *wires), *off_by(error)]
         case [Op(gate=Gate.X, wires=wires)]:
-            return conjugated([hadamard(wires[-1])], [phase(math.pi * exponent, *wires)])
+            turn = phase(math.pi * math.fmod(exponent, 2), *wires)
+            return conjugated([hadamard(wires[-1])], [turn])
     raise ToffolioError(
         f"pow({exponent}) is supported for phase and NOT gates only. Write the gate as rotations."
     )

@@ -14,7 +14,8 @@ from ...netlist.gates import COLUMNS, NONE, Gate, Ops
 from ...netlist.header import END_OF_PREPARATION, END_OF_ROTATION, MARKS, ROTATION, Header
 from ...netlist.register import Register, Wire, Wires
 from .conditions import ALWAYS, NEVER, ZERO, Condition, Parity
-from .operations import TOLERANCE, Op, conjugated, flip, hadamard, phase, under
+from .operations import Op, conjugated, flip, hadamard, phase, under
+from .rounding import EIGHTH, TOLERANCE, as_meant, gap
 
 # Kinds of row that only a tape has.
 READ, RESET, FLIP, START, MARK = range(len(Gate), len(Gate) + 5)
@@ -25,9 +26,6 @@ SEQUENCE_END, SEQUENCE = range(MARK + len(Gate), MARK + len(Gate) + 2)
 
 FIRST_SCRATCH = limits.WIRES.most
 """Ancillas that a reader adds are numbered from here until the source's width is known."""
-
-PRINTED = 1e-8
-"""The furthest that an angle printed to eight decimals is from the one that was meant."""
 
 pack_row = Struct(f"{COLUMNS}i").pack
 
@@ -47,8 +45,14 @@ class Tape:
     def __init__(self, header: Header | None, allowance: int) -> None:
         """`allowance` is the steps that the source's length earns it, on top of the limit."""
         self.header = header
-        self.tolerance = 0 if header else TOLERANCE
-        """Only our own files are free of rounding."""
+        self.rounding = 0.0
+        """How far the rows may be from the source, summed over every gate that was rounded."""
+        self.roundings = 0
+        """How many gates those are."""
+        self.phase = 0.0
+        """The global phase of the source, which the rows leave out."""
+        self.is_phase_known = True
+        self.digests: dict[str, str] = {}
         self.registers: list[Register] = []
         self.width = 0
         self.rows = array("i")
@@ -125,13 +129,20 @@ class Tape:
         if condition == NEVER:
             return
         for op in ops:
+            if not op.wires:
+                self.count_rounding(op.error)
+                # Under a condition it goes with the outcomes, where nothing can show it.
+                self.add_phase(0.0 if condition else op.angle)
+                continue
+            if op.gate is Gate.RZ:
+                op = op._replace(angle=self.rounded(op.angle))
             if not condition or op.paired:
                 self._lower(op, NONE)
             elif len(condition) == 1 and (len(condition[0]) == 1 or _undoes_itself(op)):
                 self.spend(len(condition[0]) - 1, "a condition")
                 for outcome in sorted(condition[0]):
                     self._lower(op._replace(paired=True), outcome)
-            elif op.wires:
+            else:
                 self._apply_by_flags(op, condition)
         self.check_size()
 
@@ -139,36 +150,41 @@ class Tape:
         """Negate the amplitude where a condition on several outcomes holds."""
         self._apply_by_flags(phase(math.pi), condition)
 
-    def _eighths(self, angle: float) -> int | None:
-        """The angle in eighths of a turn, if whole."""
-        eighths = angle / (math.pi / 4)
+    def add_phase(self, angle: float) -> None:
+        """Turn the global phase. NaN stands for one that is not known."""
+        if math.isnan(angle):
+            self.is_phase_known = False
+        else:
+            self.phase = math.fmod(self.phase + angle, math.tau)
+
+    def count_rounding(self, error: float, times: int = 1) -> None:
+        """Add what a gate was rounded by, each time that it is applied."""
+        if error:
+            self.rounding += error * times
+            self.roundings += times
+
+    def rounded(self, angle: float, times: int = 1) -> float:
+        """The final angle of a phase gate, or the multiple of pi/4 that it is read as.
+
+        Below our header every angle is as the writer meant it, so only an exact multiple is one.
+        """
+        if math.isnan(angle):
+            raise ToffolioError(
+                "toolchains disagree on the phase of this gate under a control. In place of U, u2 "
+                "and u3 use cu, or p, rx and ry; in place of qelib1.inc, stdgates.inc."
+            )
+        eighths = (angle if self.header else as_meant(angle)) / EIGHTH
         if not math.isfinite(eighths):
             raise ToffolioError(f"an angle is {angle}. Use a finite number.")
-        is_whole = abs(eighths - round(eighths)) <= self.tolerance
-        return round(eighths) % 8 if is_whole else None
-
-    def decimal(self, value: float) -> float:
-        """A number that a foreign source prints, or the multiple of pi/4 that it abbreviates.
-
-        It must have eight decimals or more, all of which agree with that multiple. So neither a
-        small angle nor one that is printed in full is ever changed.
-        """
-        if self.header or not 0.5 < abs(value) < 100:
-            return value
-        quarters = round(value / (math.pi / 4))
-        error = abs(value - quarters * math.pi / 4)
-        if not TOLERANCE < error < PRINTED or error >= 0.1 ** len(repr(value).partition(".")[2]):
-            return value
-        self.notes.setdefault(
-            "decimals",
-            f"angles such as {value} are read as the multiples of pi/4 that they are to "
-            f"eight decimals. Each may be off by {PRINTED:g}.",
-        )
-        return quarters * math.pi / 4
+        if abs(eighths - round(eighths)) > (0 if self.header else TOLERANCE):
+            return angle
+        self.count_rounding(gap(angle, round(eighths) * EIGHTH), times)
+        # Two whole turns are dropped at a time, since a control halves the angle.
+        return math.remainder(round(eighths), 16) * EIGHTH
 
     def _turn(self, wire: Wire, angle: float, outcome: int) -> None:
-        if (eighths := self._eighths(angle)) is not None:
-            for gate in EIGHTHS_OF_A_TURN[eighths]:
+        if (eighths := angle / EIGHTH).is_integer() and abs(eighths) <= 8:
+            for gate in EIGHTHS_OF_A_TURN[int(eighths) % 8]:
                 self.row(gate, wire, outcome=outcome)
         else:
             self.row(Gate.RZ, wire, outcome=outcome)
@@ -186,9 +202,7 @@ class Tape:
                 self.apply([flip(flag)], (parity,))
 
     def _lower(self, op: Op, outcome: int) -> None:
-        gate, wires, angle, paired = op
-        if not wires:
-            return
+        gate, wires, angle, paired, _ = op
         if gate is Gate.H:
             self._lower_hadamard(wires, outcome)
         elif gate is Gate.RZ and (len(wires) == 1 or not _undoes_itself(op)):
@@ -211,14 +225,9 @@ class Tape:
             self._lower(op, NONE if op.paired else outcome)
 
     def _lower_phase(self, wires: Wires, angle: float, outcome: int) -> None:
-        if math.isnan(angle):
-            raise ToffolioError(
-                "toolchains disagree on the phase of this gate under a control. In place of U, u2 "
-                "and u3 use cu, or p, rx and ry; in place of qelib1.inc, stdgates.inc."
-            )
         if len(wires) == 1:
             self._turn(wires[0], angle, outcome)
-        elif abs(math.remainder(angle, math.tau)) <= TOLERANCE:
+        elif angle in (-math.tau, 0, math.tau):
             return
         elif len(wires) == 2 and self.classical.isdisjoint(wires):
             self._turn(wires[0], angle / 2, outcome)
@@ -252,5 +261,5 @@ class Tape:
 
 
 def _undoes_itself(op: Op) -> bool:
-    """Whether it is X, H, SWAP or a phase of pi."""
-    return op.gate is not Gate.RZ or abs(op.angle % math.tau - math.pi) <= TOLERANCE
+    """Whether it is X, H, SWAP or, once rounded, a phase of pi."""
+    return op.gate is not Gate.RZ or abs(op.angle) == math.pi

@@ -6,6 +6,7 @@ The netlist has no global sign, so `NEG if b0` becomes an X just before the HMR 
 
 import math
 import re
+from decimal import Decimal
 
 import numpy as np
 
@@ -153,7 +154,10 @@ class _Reader:
         if name == "Z_POW":
             if not re.fullmatch(r"[-+]?[0-9]{1,20}(\.[0-9]*)?([eE]-[0-9]+)?", operands[1]):
                 raise ToffolioError(f"{brief(operands[1])} is no number. Give it in half turns.")
-            return [phase(math.pi * float(operands[1]), self.wires[operands[0]])]
+            half_turns = float(operands[1])
+            if abs(half_turns) > 2:  # Whole turns go first, since a double would lose the rest.
+                half_turns = float(Decimal(operands[1]) % 2)
+            return [phase(math.pi * half_turns, self.wires[operands[0]])]
         wires = [self.wires[word] for word in operands]
         if len(set(wires)) < len(wires):
             raise ToffolioError(f"{name} is given a qubit twice. Use distinct qubits.")

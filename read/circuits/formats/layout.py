@@ -76,13 +76,15 @@ def swaps_for(sources: Sequence[Wire]) -> list[tuple[Wire, Wire]]:
 
 def final_measurements(circuit: Any) -> set[int]:
     """The numbers of the measurements whose qubit and bit no later gate uses."""
+    from qiskit.circuit import Barrier, Measure
+
     used: set[Any] = set()
     final = set()
     for number in reversed(range(len(circuit.data))):
         instruction = circuit.data[number]
         bits = {*instruction.qubits, *instruction.clbits}
-        if instruction.name == "measure" and used.isdisjoint(bits):
+        if isinstance(instruction.operation, Measure) and used.isdisjoint(bits):
             final.add(number)
-        elif instruction.name != "barrier":
+        elif not isinstance(instruction.operation, Barrier):
             used |= bits
     return final

@@ -190,7 +190,8 @@ class _Reader:
         if dyadic := _DYADIC.fullmatch(text):
             sign, numerator, exponent, denominator = dyadic.groups()
             divisor: int = int(denominator or 1) << int(exponent or 0)
-            return int(sign + (numerator or "1")) * math.pi / divisor
+            # Whole pairs of turns are dropped here, where the arithmetic is exact.
+            return int(sign + "1") * (int(numerator or 1) % (4 * divisor)) * math.pi / divisor
         if _DECIMAL.fullmatch(text):
-            return self.tape.decimal(float(text))
+            return float(text)
         raise ToffolioError(f"{brief(text)} is no angle. Write 0.3 or 3pi/2^4.")

@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from inspect import signature
 from math import pi
 
-from ....netlist.angles import reduced
 from ....netlist.gates import Gate
 from ..operations import (
-    TOLERANCE,
     Op,
     conjugated,
     controlled,
@@ -17,10 +15,12 @@ from ..operations import (
     hadamard,
     inverse,
     moved,
+    off_by,
     phase,
     power,
     swap,
 )
+from ..rounding import TOLERANCE, as_meant, gap, noise, small
 
 DISPUTED_PHASE = phase(math.nan)
 """The global phase of a gate on which toolchains disagree. It matters only under a control."""
@@ -62,7 +62,8 @@ def _u(theta: float, phi: float, lam: float) -> list[Op]:
         [phase(phi), phase(lam + pi - phi, 0), flip(0)],
         [phase(pi), phase(lam, 0), hadamard(0), phase(phi + pi, 0)],
     )
-    return [phase(quarters // 4 % 2 * pi), *forms[quarters % 4]]
+    error = off_by(gap(theta, quarters * pi / 2))
+    return [phase(quarters // 4 % 2 * pi), *forms[quarters % 4], *error]
 
 
 def _disputed_u(theta: float, phi: float, lam: float) -> list[Op]:
@@ -81,8 +82,12 @@ def _ryy(angle: float) -> list[Op]:
     return conjugated([phase(-pi / 2, 0), phase(-pi / 2, 1)], _rxx(angle))
 
 
+def _crz(angle: float) -> list[Op]:
+    return controlled(_rz(angle), 1, [1])
+
+
 def _crx(angle: float) -> list[Op]:
-    return conjugated([hadamard(1)], controlled(_rz(angle), 1, [1]))
+    return conjugated([hadamard(1)], _crz(angle))
 
 
 def _cry(angle: float) -> list[Op]:
@@ -117,8 +122,20 @@ def _fixed(width: int, *ops: Op) -> Definition:
 
 
 def _turning(width: int, expand: Callable[..., Sequence[Op]]) -> Definition:
-    count = len(signature(expand).parameters)
-    return Definition(width, count, lambda *angles: expand(*map(reduced, angles)))
+    """A gate that computes with its angles, so that they must be rounded on the way in."""
+
+    def at(*given: float) -> list[Op]:
+        angles = [small(angle) for angle in given]
+        meant = [as_meant(angle) for angle in angles]
+        error = sum(abs(a - b) + noise(a) for a, b in zip(angles, meant, strict=True))
+        return [*expand(*meant), *off_by(error)]
+
+    return Definition(width, len(signature(expand).parameters), at)
+
+
+def _diagonal(width: int, expand: Callable[[float], Sequence[Op]]) -> Definition:
+    """A gate whose angle reaches the tape as written, so that a power of it is taken first."""
+    return Definition(width, 1, lambda angle: expand(small(angle)))
 
 
 def _with_controls(count: int, base: Definition) -> Definition:
@@ -154,11 +171,11 @@ STANDARD = {
     "sxdg": _fixed(1, *inverse(_SQRT_X)),
     "swap": _fixed(2, swap(0, 1)),
     "iswap": _fixed(2, phase(pi / 2, 0), phase(pi / 2, 1), phase(pi, 0, 1), swap(0, 1)),
-    "gphase": _turning(0, lambda angle: [phase(angle)]),
-    "p": _turning(1, lambda angle: [phase(angle, 0)]),
+    "gphase": _diagonal(0, lambda angle: [phase(angle)]),
+    "p": _diagonal(1, lambda angle: [phase(angle, 0)]),
     "rx": _turning(1, _rx),
     "ry": _turning(1, _ry),
-    "rz": _turning(1, _rz),
+    "rz": _diagonal(1, _rz),
     "rxx": _turning(2, _rxx),
     "ryy": _turning(2, _ryy),
     "rzz": _turning(2, _rzz),
@@ -167,6 +184,7 @@ STANDARD = {
     "u2": _turning(1, lambda phi, lam: _disputed_u(pi / 2, phi, lam)),
     "u3": _turning(1, _disputed_u),
     "cu": _turning(2, _cu),
+    "crz": _turning(2, _crz),
     "crx": _turning(2, _crx),
     "cry": _turning(2, _cry),
     "prx": _turning(1, _prx),
@@ -179,7 +197,7 @@ STANDARD = {
     **{f"cphaseshift{a}{b}": _cphase_at(a, b) for a, b in ((0, 0), (0, 1), (1, 0))},
     **_relative_phase_toffolis(),
 }
-_ONE_CONTROL = ("x", "y", "z", "h", "s", "sdg", "sx", "swap", "p", "rz")
+_ONE_CONTROL = ("x", "y", "z", "h", "s", "sdg", "sx", "swap", "p")
 _CONTROLLED = {
     **{f"c{name}": (1, name) for name in _ONE_CONTROL},
     "ccx": (2, "x"),

@@ -79,10 +79,13 @@ def assemble(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
         readout=readout,
         classical=sorted(tape.classical),
         layout_swaps=tape.layout_swaps,
+        digests=tape.digests,
+        phase=tape.phase,
+        is_phase_known=tape.is_phase_known,
     )
     recover_ands(gates.ops, [*circuit.ancillas, *zeros])
     reuse_outcomes(gates.ops)
-    circuit = replace(circuit, reading=reading)
+    circuit = replace(circuit, reading=reading, rounding=tape.rounding)
     return unfold_sequences(circuit, sequences, header.tolerance) if header else circuit
 
 

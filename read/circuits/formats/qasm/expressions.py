@@ -6,6 +6,7 @@ from functools import partial
 
 from .....netlist import limits
 from .....netlist.errors import ToffolioError, brief, unknown
+from ...rounding import PiTimes
 from ...tape import Tape
 from .operators import FUNCTIONS, PREFIX, binary, divide
 from .scanner import Scanner, unsupported
@@ -18,8 +19,8 @@ Size = Callable[[Scope], int | None]
 
 TYPES = ("bit", "bool", "int", "uint", "float", "angle")
 _CONSTANTS: dict[str, Value] = {
-    **dict.fromkeys(("pi", "π"), math.pi),
-    **dict.fromkeys(("tau", "τ"), math.tau),
+    **dict.fromkeys(("pi", "π"), PiTimes(math.pi)),
+    **dict.fromkeys(("tau", "τ"), PiTimes(math.tau)),
     **dict.fromkeys(("euler", "\N{EULER CONSTANT}"), math.e),
     "true": True,
     "false": False,
@@ -143,7 +144,6 @@ class Expressions:
             return self._closed()
         if token[:1].isdigit() or (token[:1] in ('"', ".") and len(token) > 1):
             value = _literal(token)
-            value = self._tape.decimal(value) if isinstance(value, float) else value
             return lambda scope: value
         if token[:1] == "$" and token[1:]:
             return lambda scope: select(_look_up("$", scope), int(token[1:]))

@@ -4,6 +4,7 @@ Such lines differ in little but their indices and angles. So those are read with
 and each distinct remainder is parsed once. All else, errors too, is left to the full grammar.
 """
 
+import math
 import re
 from collections import defaultdict
 from itertools import count
@@ -17,7 +18,7 @@ from ...tape import READ
 from .expressions import Scope
 from .shapes import ANGLES, OTHER, RUN, Shape, shape_of
 from .statements import Statements
-from .turns import BLANK, Floats, angles_in, runs_of
+from .turns import BLANK, Floats, angles_in, needs_the_grammar, runs_of, sum_of_turns
 
 _FIRST_BLOCK, _LARGEST_BLOCK = 2**9, 2**20
 _MOST_DIGITS = 9
@@ -68,14 +69,20 @@ def _read_block(block: str, statements: Statements, scope: Scope) -> int:
         places = np.searchsorted(np.flatnonzero(data == ord(ANGLES)), starts[turning])
         texts = [parts[2 * place + 1] for place in places.tolist()]
         euler = _euler_angles(texts, shapes, which[turning], statements, scope)
-        stop = turning[np.isnan(euler).any(axis=1)].min(initial=stop)
+        stop = turning[needs_the_grammar(euler)].min(initial=stop)
 
     rows = _with_outcomes(rows[:stop], statements)
     stop = len(rows)
+    is_kept = turning < stop
+    turning, euler = turning[is_kept], euler[is_kept]
+    is_conditioned = rows[:, OUTCOME] != NONE
+    _add_phases(shapes, which[:stop][~is_conditioned], statements)
+    halved = np.array([shape.name == "rz" for shape in shapes])[which[turning]]
+    tape.add_phase(sum_of_turns(-euler[halved & ~is_conditioned[turning], 2] / 2))
     if (rows[:, GATE] == RUN).any():
         runs = np.array([shape.run for shape in shapes], np.int32)[which[:stop]]
         runs[:, 0] = np.where(rows[:, GATE] == RUN, runs[:, 0], rows[:, GATE])
-        runs[turning[turning < stop]], angles = runs_of(euler[turning < stop], tape)
+        runs[turning], angles = runs_of(euler, tape)
         tape.angles += angles.tolist()
         rows = np.repeat(rows, (runs != BLANK).sum(axis=1), axis=0)
         rows[:, GATE] = runs[runs != BLANK]
@@ -83,6 +90,15 @@ def _read_block(block: str, statements: Statements, scope: Scope) -> int:
         rows = rows[rows[:, GATE] != BLANK]
     tape.rows.frombytes(rows.tobytes())
     return int(_line_starts(np.frombuffer(text, np.uint8))[stop])
+
+
+def _add_phases(shapes: list[Shape], which: Rows, statements: Statements) -> None:
+    """The global phases of these lines, apart from those that depend on their angles."""
+    for shape, times in zip(shapes, np.bincount(which).tolist(), strict=False):
+        if times and not statements.gates.has_known_phase(shape.name):
+            statements.tape.add_phase(math.nan)
+        if shape.name == "y":
+            statements.tape.add_phase(times % 4 * math.pi / 2)
 
 
 def _line_starts(data: NDArray[np.uint8]) -> Rows:

@@ -1,11 +1,13 @@
 """Parses gate definitions and applications, and expands them into operations."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
 from .....netlist import limits
 from .....netlist.errors import ToffolioError, unknown
+from ...comparison import global_phase
 from ...many_controls import as_one_gate
 from ...operations import Op, controlled, inverse, moved, power
 from ...tape import Tape
@@ -17,7 +19,7 @@ from .values import Qubits, Sized, qubits
 Real = Callable[[Scope], float]
 _MODIFIERS = ("ctrl", "negctrl", "inv", "pow")
 _ANY_WIDTH = ("mcx", "mcx_gray")
-_CACHED_EXPANSIONS = 64
+CACHED_EXPANSIONS = 64
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,17 @@ class Application:
             yield from moved(ops, wires)
 
 
+@dataclass(frozen=True)
+class Body:
+    """The text of a gate's definition."""
+
+    name: str
+    angles: Sequence[str]
+    scope: Scope
+    """Its qubits and the constants that it can see."""
+    applications: Sequence[Application]
+
+
 class KnownGates:
     """The gates known so far. A file's own definition takes the place of a standard one."""
 
@@ -72,10 +85,19 @@ class KnownGates:
         self.library = dict(STANDARD)
         """The gates that need no definition, as the included library has them."""
         self.copied: dict[str, Definition] = {}
-        """The gates of a copy of that library, where they are not the standard ones."""
+        """The gates of a copy of that library that lies beside the file."""
+        self.as_standard: dict[str, bool] = {}
+        """Those that are proved to be the standard gates, and whether their phase is too."""
         self._grammar = grammar
         self._scanner = grammar.scanner
         self._tape = tape
+
+    def has_known_phase(self, name: str) -> bool:
+        """Whether a standard gate has the global phase that its name says, in every toolchain."""
+        if (gate := self.library.get(name)) is None:
+            return True
+        is_agreed = not math.isnan(global_phase(gate.expand(*[0.0] * gate.angles)))
+        return is_agreed and self.as_standard.get(name, True)
 
     def application(self, name: str) -> Application:
         """The rest of a statement that starts with a gate or a modifier."""
@@ -99,7 +121,7 @@ class KnownGates:
             )
         return Application(name, definition, modifiers, angles, operands)
 
-    def define(self, constants: Scope) -> None:
+    def define(self, constants: Scope) -> Body:
         """The rest of a `gate` statement."""
         scanner = self._scanner
         name = scanner.name()
@@ -121,7 +143,7 @@ class KnownGates:
             key: value for key, value in constants.items() if isinstance(value, int | float | Sized)
         }
 
-        @lru_cache(_CACHED_EXPANSIONS)
+        @lru_cache(CACHED_EXPANSIONS, typed=True)
         def expand(*values: float) -> list[Op]:
             limits.UNROLLED.check(size, f"gate {name}")
             self._tape.spend(len(body), f"gate {name}")
@@ -130,6 +152,7 @@ class KnownGates:
             return as_one_gate(name, ops, len(wires), self._tape)
 
         self.defined[name] = Definition(len(wires), len(angles), expand, size, depth)
+        return Body(name, angles, {**outer, **local}, body)
 
     def _body(self) -> Iterator[Application]:
         scanner = self._scanner

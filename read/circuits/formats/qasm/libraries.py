@@ -1,12 +1,12 @@
 """What each library that a file may include says, where that differs from the standard gates."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import pi
 
-from ...comparison import phase_between
-from ...operations import TOLERANCE, Op, inverse, phase
+from ...operations import Op, inverse, phase
+from ...rounding import TOLERANCE, small
 from ...tape import Tape
 from ..standard import DISPUTED_PHASE, STANDARD, Definition
 
@@ -14,7 +14,6 @@ Gates = dict[str, Definition]
 
 _PHASE_DIFFERS = ("rz", "sx", "sxdg", "ch", "rxx", "rzz")
 """The text of qelib1.inc gives these another global phase than the toolchains do."""
-_ANY_ANGLES = (0.31, 1.27, -2.43, 0.71)
 
 
 def _changed(name: str, change: Callable[..., Sequence[Op]]) -> Definition:
@@ -50,13 +49,16 @@ def _hqslib1(tape: Tape) -> Gates:
         turns = zip(("rxx", "ryy", "rzz"), angles, strict=True)
         return [op for name, angle in turns for op in STANDARD[name].expand(angle)]
 
+    def first_cu3(ops: Sequence[Op], theta: float, phi: float, lam: float) -> list[Op]:
+        return [*ops, phase(-(small(phi) + small(lam)) / 2, 0)]
+
     return _disputed() | {
         "Rz": STANDARD["rz"],
         "U1q": STANDARD["prx"],
         "RZZ": STANDARD["rzz"],
         "ZZ": Definition(2, 0, lambda: STANDARD["rzz"].expand(pi / 2)),
         "Rxxyyzz": Definition(2, 3, interaction),
-        "cu3": _changed("cu3", lambda ops, theta, phi, lam: [*ops, phase(-(phi + lam) / 2, 0)]),
+        "cu3": _changed("cu3", first_cu3),
         "c3sqrtx": _changed("c3sqrtx", inverse),
     }
 
@@ -68,15 +70,3 @@ LIBRARIES: dict[str, tuple[int, Callable[[Tape], Gates]]] = {
     "hqslib1_dev.inc": (2, _hqslib1),
 }
 """The version of OpenQASM that each belongs to, and its gates."""
-
-
-def differing(defined: Mapping[str, Definition]) -> Gates:
-    """The gates of a copy of qelib1.inc that are not the standard gates of their names."""
-
-    def is_standard(name: str, gate: Definition) -> bool:
-        known, angles = STANDARD.get(name), _ANY_ANGLES[: gate.angles]
-        if known is None or (known.width, known.angles) != (gate.width, gate.angles):
-            return False
-        return phase_between(gate.expand(*angles), known.expand(*angles), gate.width) is not None
-
-    return {name: gate for name, gate in defined.items() if not is_standard(name, gate)}

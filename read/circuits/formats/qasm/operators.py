@@ -9,6 +9,7 @@ from typing import Any
 from .....netlist import limits
 from .....netlist.errors import ToffolioError, brief
 from ...conditions import ONE, ZERO, all_of, negation
+from ...rounding import PiTimes
 from .scanner import unsupported
 from .values import (
     Bits,
@@ -149,10 +150,17 @@ def _arithmetic(symbol: str, left: int | float, right: int | float) -> int | flo
     try:
         result = _ARITHMETIC[symbol](left, right)
         if isinstance(result, int | float):
-            return result
+            return PiTimes(result) if _scales_pi(symbol, left, right) else result
     except (ArithmeticError, TypeError, ValueError):
         pass
     raise ToffolioError(f"{brief(left)} {symbol} {brief(right)} has no value. Check the numbers.")
+
+
+def _scales_pi(symbol: str, left: int | float, right: int | float) -> bool:
+    """Whether it multiplies or divides the symbol pi by a power of two, which loses nothing."""
+    if symbol == "*" and isinstance(right, PiTimes):
+        left, right = right, left
+    return symbol in ("*", "/") and isinstance(left, PiTimes) and abs(math.frexp(right)[0]) == 0.5
 
 
 def divide(in_angle: bool, left: Value, right: Value) -> Value:
@@ -169,6 +177,8 @@ def divide(in_angle: bool, left: Value, right: Value) -> Value:
 
 
 def _negative(value: Value) -> Value:
+    if isinstance(value, PiTimes):
+        return PiTimes(-value)
     return value.wrapped(-value.steps) if isinstance(value, Sized) else -number(value)
 
 

@@ -1,5 +1,7 @@
 """Reads a whole OpenQASM file: its version, its includes and its statements."""
 
+import hashlib
+import os
 import re
 from itertools import count, islice
 from pathlib import Path
@@ -8,12 +10,13 @@ from .....netlist import limits
 from .....netlist.errors import ToffolioError, brief
 from .....netlist.header import Header
 from .....netlist.register import Register
-from ....text import read_text
+from ....text import decode, read_bytes
 from ...tape import Tape
-from ..standard import STANDARD
+from ..standard import STANDARD, Definition
 from .context import Context
+from .copies import U_CONVENTIONS, Copy
 from .flat import read_flat
-from .libraries import LIBRARIES, differing
+from .libraries import LIBRARIES
 from .scanner import Scanner, unsupported
 from .statements import Statements
 from .values import Qubits
@@ -48,6 +51,8 @@ class _Program:
         self._folder = folder.resolve()
         self._included: set[Path] = set()
         self._versioned = False
+        self._copy: Copy | None = None
+        """Set where the text is a copy of a standard library."""
 
     def read(self, text: str, depth: int) -> None:
         scanner = self._scanner
@@ -98,7 +103,13 @@ class _Program:
             scanner.expect(";")
             self._include(name[1:-1], depth + 1)
         elif scanner.accept("gate"):
-            self._statements.gates.define(self._context.names)
+            body = self._statements.gates.define(self._context.names)
+            if self._copy:
+                self._copy.compare(body)
+        elif self._copy and scanner.accept("opaque"):
+            # It declares a gate of the hardware, which has no meaning but the one we know.
+            while scanner.take() not in (";", ""):
+                pass
         elif scanner.accept("def"):
             self._statements.subroutines.define(self._context, self._statements.counted)
         else:
@@ -117,22 +128,45 @@ class _Program:
         if path in self._included:
             raise ToffolioError(f"{brief(name)} is included twice. Include it once.")
         self._included.add(path)
-        self._read_included(name, path, depth)
+        self._read_included(name, self._text_of(path), depth)
 
     def _use_library(self, name: str, copy: Path | None, depth: int) -> None:
-        """There are several qelib1.inc, so a copy beside the file decides where it differs."""
+        """Each library has several versions, so a copy beside the file decides."""
         statements, (version, gates) = self._statements, LIBRARIES[name]
         if not self._versioned:
             statements.grammar.version = version
         statements.gates.library |= gates(statements.tape)
-        if name == "qelib1.inc" and copy:
-            library = _Program(statements.tape, self._folder)
-            library._statements.grammar.version = version
-            library._included = self._included | {copy}
-            if copy not in self._included:
-                library._read_included(name, copy, depth)
-            statements.gates.copied = differing(library._statements.gates.defined)
+        if copy is None and os.path.lexists(self._folder / name):
+            statements.tape.notes[name] = (
+                f"{name} is no file inside the circuit's folder, so the standard gates are read "
+                "in its place. To use it, copy it there."
+            )
+        if copy is None or copy in self._included:
+            return
+        if name == "qelib1.inc":
             statements.gates.library["cu3"] = STANDARD["cu3"]
+        text = self._text_of(copy)
+        u = STANDARD["u"]
+        if version == 3:
+            # The phase of U has changed within version 3. The copy shows which it was written for.
+            scores = [
+                self._copy_of(name, copy, text, each, Tape(None, len(text)), depth).in_phase()
+                for each in U_CONVENTIONS
+            ]
+            is_clear = scores.count(max(scores)) == 1
+            u = U_CONVENTIONS[scores.index(max(scores))] if is_clear else STANDARD["U"]
+        self._copy_of(name, copy, text, u, statements.tape, depth).lend_to(statements.gates)
+
+    def _copy_of(
+        self, name: str, path: Path, text: str, u: Definition, tape: Tape, depth: int
+    ) -> Copy:
+        library = _Program(tape, self._folder)
+        library._statements.grammar.version = LIBRARIES[name][0]
+        library._included = self._included | {path}
+        known = self._statements.gates.library
+        library._copy = Copy(name, library._statements.gates, known, u, tape)
+        library._read_included(name, text, depth)
+        return library._copy
 
     def _found(self, name: str) -> Path | None:
         try:
@@ -142,8 +176,13 @@ class _Program:
         except (OSError, RuntimeError, ValueError):
             return None
 
-    def _read_included(self, name: str, path: Path, depth: int) -> None:
-        text = read_text(path)
+    def _text_of(self, path: Path) -> str:
+        data = read_bytes(path)
+        name = path.relative_to(self._folder).as_posix()
+        self._statements.tape.digests[name] = hashlib.sha256(data).hexdigest()
+        return decode(data, str(path))
+
+    def _read_included(self, name: str, text: str, depth: int) -> None:
         try:
             self.read(text, depth)
         except ToffolioError as error:

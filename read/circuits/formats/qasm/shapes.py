@@ -46,6 +46,8 @@ class Shape(NamedTuple):
     """The gate is U at these three angles, apart from those that the line gives."""
     given: tuple[int, ...] = (NONE, NONE, NONE)
     """For each of the three, which of the line's angles it is."""
+    name: str = ""
+    """Of the gate."""
 
     @property
     def angles(self) -> int:
@@ -71,6 +73,12 @@ _SHAPES = {
     "u2": Shape(RUN, euler=(pi / 2, 0, 0), given=(NONE, 0, 1)),
     **dict.fromkeys(("u3", "u", "U"), Shape(RUN, given=(0, 1, 2))),
 }
+
+
+def as_u(name: str) -> tuple[tuple[float, ...], tuple[int, ...]] | None:
+    """The `euler` and `given` of a gate with angles, if the fast path takes it."""
+    shape = _SHAPES.get(name)
+    return (shape.euler, shape.given) if shape and shape.angles else None
 
 
 def shape_of(line: str, scope: Scope, defined: Container[str], tape: Tape) -> Shape:
@@ -108,4 +116,4 @@ def shape_of(line: str, scope: Scope, defined: Container[str], tape: Tape) -> Sh
         earlier = line[: match.start(group)]
         slot = earlier.count("[") + earlier.count("$") if indexed else NONE
         operands.append(Operand(items.start, len(items), slot))
-    return shape._replace(operands=tuple(operands))
+    return shape._replace(operands=tuple(operands), name=match[2] if match.re is _GATE else "")

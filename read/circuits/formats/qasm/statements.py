@@ -48,7 +48,8 @@ class Statements:
     @property
     def own_names(self) -> set[str]:
         """The gates and subroutines that the file defines, whose names may be standard ones."""
-        return {*self.gates.defined, *self.gates.copied, *self.grammar.subroutines}
+        unproved = self.gates.copied.keys() - self.gates.as_standard.keys()
+        return {*self.gates.defined, *unproved, *self.grammar.subroutines}
 
     def statement(self) -> Statement:
         """The next statement, which takes the blame for its own errors."""

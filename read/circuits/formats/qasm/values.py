@@ -128,7 +128,7 @@ def real(value: Value) -> float:
     result = number(value)
     if not abs(result) < 1e300:
         raise ToffolioError(f"{brief(result)} is no usable number. Use a finite one.")
-    return float(result)
+    return result if isinstance(result, float) else float(result)
 
 
 def qubits(value: Value) -> Qubits:

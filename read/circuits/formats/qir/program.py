@@ -125,9 +125,9 @@ class _Machine:
                 value = self.run(self._functions[call[1]], arguments, condition, depth + 1)
             else:
                 tape = self._tape
-                start, before = len(tape.rows), (len(tape.angles), tape.outcomes)
+                start, before = len(tape.rows), _besides_rows(tape)
                 value = self.device.call(call[1], arguments, condition)
-                is_plain = before == (len(tape.angles), tape.outcomes)
+                is_plain = before == _besides_rows(tape)
                 if is_plain and not (condition or _VARIABLE.search(line)):
                     self._known[line] = tape.rows[start:].tobytes()
         elif _PHI.fullmatch(line):
@@ -176,6 +176,11 @@ class _Machine:
             values[name] = operand(f"{kind} {incoming[source]}", frame.values)
         frame.values.update(values)
         return target
+
+
+def _besides_rows(tape: Tape) -> tuple[float, ...]:
+    """A call that changes any of these cannot be repeated by copying its rows."""
+    return len(tape.angles), tape.outcomes, tape.roundings, tape.phase
 
 
 def _phis(frame: _Frame, label: str) -> list[re.Match[str]]:

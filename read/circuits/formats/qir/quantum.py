@@ -111,7 +111,7 @@ class Device:
     def _angle(self, value: Operand) -> float:
         if not isinstance(known(value), float):
             raise ToffolioError("an angle must be a double. Check the arguments.")
-        return self._tape.decimal(real(known(value)))
+        return real(known(value))
 
     def _wire(self, pointer: Operand) -> Wire:
         wire = _address(pointer)

@@ -1,0 +1,133 @@
+"""The global phase that must be taken off a circuit's gates before a control makes it relative."""
+
+import math
+import warnings
+from fractions import Fraction
+from functools import cache
+from itertools import islice
+from typing import NamedTuple
+
+from ..circuit import Circuit
+from ..contracts.contract import Contract, stated
+from ..contracts.semantics import evaluate
+from ..errors import ToffolioError, ToffolioWarning
+from ..gates import Gate
+from .amplitude import Result, result_of
+from .lanes import run_lanes
+from .legal_inputs import Values, legal_inputs
+
+_PHASES = (Gate.Z, Gate.CZ, Gate.CCZ, Gate.S, Gate.SDG, Gate.T, Gate.TDG, Gate.RZ)
+_INPUTS_COMPARED = 4
+_SAME = 1e-6
+"""Phases that are this near are one phase to the checker too."""
+_LEAST_CHANCE = 0.9
+"""A result that is less sure than this is no basis state, even of an approximate circuit."""
+
+
+class Phase(NamedTuple):
+    """An angle, and a bound on its error."""
+
+    angle: float
+    error: float = 0.0
+
+
+def unwanted_phase(circuit: Circuit) -> Phase:
+    """The phase by which the gates lead the circuit's contract, or with none its source."""
+    contract = circuit.contract
+    if contract is None or stated(contract) == "inputs":
+        return _against_source(circuit)
+    if stated(contract) == "conditions" and contract.sign is None:
+        return _if_shared(circuit, contract) or _against_source(circuit)
+    if not _says_a_phase(circuit, contract) or _has_no_phases(circuit, contract):
+        return Phase(0.0)
+    # A true contract holds on every legal input with one phase, so any one of them shows it.
+    start = next(legal_inputs(circuit, contract), None)
+    if start is None:
+        raise ToffolioError(
+            f"a control would show the global phase of {circuit.name}, and no input was found "
+            "that its requires allow. Widen them, or control the circuit without its contract."
+        )
+    if (found := _on_input(circuit, contract, start)) is None:
+        raise ToffolioError(
+            f"a control would show the global phase of {circuit.name}, which could not be found: "
+            "too many qubits get entangled, or stay so. Control the circuit without its contract."
+        )
+    return found
+
+
+def _says_a_phase(circuit: Circuit, contract: Contract) -> bool:
+    """A step's definition is not at hand here, and amplitudes beside garbage have no phase."""
+    if contract.action and contract.action.kind == "distribution":
+        return not any(each.is_discarded for each in circuit.registers)
+    return contract.action is None or contract.action.kind == "phase"
+
+
+def _has_no_phases(circuit: Circuit, contract: Contract) -> bool:
+    gates = circuit.unitary.tally
+    is_promised = contract.action is not None or contract.sign is not None
+    return not (is_promised or any(gates[gate] for gate in (Gate.H, *_PHASES)))
+
+
+def _if_shared(circuit: Circuit, contract: Contract) -> Phase | None:
+    """Conditions alone may be checked as a whole contract, or only beside another circuit."""
+    if _has_no_phases(circuit, contract):
+        return Phase(0.0)
+    starts = islice(legal_inputs(circuit, contract), _INPUTS_COMPARED)
+    first = None
+    for start in starts:
+        found = _on_input(circuit, contract, start)
+        first = first or found
+        if (
+            not (found and first)
+            or abs(math.remainder(found.angle - first.angle, math.tau)) > _SAME
+        ):
+            return None
+    return first
+
+
+def _against_source(circuit: Circuit) -> Phase:
+    @cache
+    def dropped(block: Circuit) -> float:
+        if block.origin is not None:
+            return -dropped(block.origin)
+        if block.reading and not block.reading.is_phase_known:
+            warnings.warn(
+                f"the global phase of {block.name} is not known, as toolchains disagree on it or "
+                "it is unbound, so the control may get a phase. Give specs, which settle it.",
+                ToffolioWarning,
+                2,
+            )
+        called = sum(times * dropped(callee) for callee, times in block.callees.items())
+        return called + (block.reading.phase if block.reading else 0.0)
+
+    return Phase(math.remainder(-dropped(circuit), math.tau))
+
+
+def _on_input(circuit: Circuit, contract: Contract, start: Values) -> Phase | None:
+    action = contract.action
+    result = _run(circuit, start)
+    is_spread = action is not None and action.kind == "distribution"
+    if result is None or (result.chance < _LEAST_CHANCE and not is_spread):
+        return None
+    turns = Fraction(result.angle / math.tau)
+    if contract.sign is not None:
+        turns -= Fraction(evaluate(contract.sign, start), 2)
+    if action and action.kind == "phase" and action.energy:
+        value = action.energy.scale * evaluate(action.energy.expr, start)
+        turns += Fraction(action.parameters.get("gamma", 0) / math.tau) * value
+        for each in (register for register in circuit.registers if register.is_gradient):
+            after = sum(result.bits[wire] << i for i, wire in enumerate(each.wires))
+            turns += Fraction(after - start[each.name], 2 << len(each))
+    error = result.error and result.error / math.sqrt(result.chance)
+    return Phase(math.tau * float(turns - round(turns)), error)
+
+
+def _run(circuit: Circuit, start: Values) -> Result | None:
+    bits = [0] * circuit.width
+    for register in circuit.registers:
+        for i, wire in enumerate(register.wires):
+            bits[wire] = start[register.name] >> i & 1
+    if circuit.unitary.tally[Gate.H]:
+        return result_of(circuit, bits)
+    sign, angle = run_lanes(circuit, bits, 1)
+    return Result(bits, angle + sign * math.pi, 1.0, 0.0)
