@@ -11,6 +11,7 @@ from ..contracts.semantics import evaluate
 _GUESSES = 1000
 _DESCENTS, _SWEEPS = 8, 3
 """A sweep tries each bit once, and one solves an equation that is linear in some register."""
+_BOUND_WEIGHT = 2**10
 
 Values = dict[str, int]
 
@@ -58,7 +59,10 @@ def _distance(condition: Expr, values: Values) -> int:
         return 0
     if condition.op in ("eq", "lt", "le"):
         left, right = (evaluate(side, values) for side in condition.args)
-        return 1 + abs(left - right)
+        # Bounds weigh more, so that a descent keeps to them while it solves an equation.
+        return (1 + abs(left - right)) * (1 if condition.op == "eq" else _BOUND_WEIGHT)
+    if condition.op == "ne" and not evaluate(condition.args[1], values):
+        return _distance(condition.args[0], values)
     if condition.op in ("and", "or"):
         parts = [_distance(part, values) for part in condition.args]
         return max(1, sum(parts) if condition.op == "and" else min(parts))

@@ -17,12 +17,17 @@ CLOSE = 1e-10
 
 _NOISE = 1e-14
 """What the comparison's own arithmetic leaves of two equal gates. It is not counted."""
-_MOST_ENTRIES = 2**20
-"""Held at once, which is some 100 MB while they are sorted."""
-_MOST_WORK = 2**27
-"""Entries times operations, which is a few seconds."""
+_MOST_ENTRIES = 2**21
+"""Held at once, which is some 200 MB while they are sorted."""
+_MOST_WORK = 2**30
+"""Entries times operations, which is a few seconds.
+
+That covers the gates of up to 14 controls that Qiskit exports and a sum over paths cannot follow.
+"""
 _SORTING = 8
 """A Hadamard sorts the entries, and so takes as long as this many other operations."""
+_FUSED_FROM, _FUSED_WIRES, _FUSED_OPS = 11, 3, 24
+"""On so many wires it pays to multiply out each Toffoli first, which has 3 wires and 15 gates."""
 
 
 class Difference(NamedTuple):
@@ -76,25 +81,50 @@ class Matrix:
 
     def apply(self, ops: Sequence[Op]) -> None:
         """Multiply by operations, without their global phases, which may be disputed."""
-        for done, (gate, wires, angle, _, _) in enumerate(ops):
-            ahead = (len(ops) - done) << self.width
-            if self.work + ahead > _MOST_WORK or len(self._places) > _MOST_ENTRIES:
+        ops, done = [op for op in ops if op.wires], 0
+        while done < len(ops) and self.lost < math.inf:
+            fused = self._fuse(ops[done : done + _FUSED_OPS]) if self.width >= _FUSED_FROM else 0
+            if not fused:
+                self._apply_one(ops[done])
+            done += fused or 1
+            if self.work > _MOST_WORK or len(self._places) > _MOST_ENTRIES:
                 self.lost = math.inf
-            if self.lost == math.inf:
-                return
-            if not wires:
-                continue
-            self.work += len(self._places) * (_SORTING if gate is Gate.H else 1)
-            places, bit = self._places, 1 << wires[-1]
-            if gate is Gate.RZ:
-                self._values[self._where(wires)] *= cmath.exp(1j * angle)
-            elif gate is Gate.X:
-                places ^= self._where(wires[:-1]) * bit
-            elif gate is Gate.SWAP:
-                differ = self._where(wires[-1:]) != self._where(wires[-2:-1])
-                places ^= (differ & self._where(wires[:-2])) * (bit | 1 << wires[-2])
-            else:
-                self._hadamard(self._where(wires[:-1]), bit)
+
+    def _apply_one(self, op: Op) -> None:
+        gate, wires, angle, _, _ = op
+        self.work += len(self._places) * (_SORTING if gate is Gate.H else 1)
+        bit = 1 << wires[-1]
+        if gate is Gate.RZ:
+            self._values *= np.array([1, cmath.exp(1j * angle)]).take(self._where(wires))
+        elif gate is Gate.X:
+            self._places ^= self._where(wires[:-1]) * bit
+        elif gate is Gate.SWAP:
+            differ = self._where(wires[-1:]) != self._where(wires[-2:-1])
+            self._places ^= (differ & self._where(wires[:-2])) * (bit | 1 << wires[-2])
+        else:
+            self._hadamard(self._where(wires[:-1]), bit)
+
+    def _fuse(self, ops: Sequence[Op]) -> int:
+        """Apply at once as many of the first as only permute and turn a few wires. Say how many."""
+        wires: dict[int, int] = {}
+        block, count, size = Matrix(_FUSED_WIRES), 0, 1 << _FUSED_WIRES
+        for number, op in enumerate(ops, 1):
+            if len(wires.keys() | op.wires) > _FUSED_WIRES:
+                break
+            own = tuple(wires.setdefault(wire, len(wires)) for wire in op.wires)
+            block._apply_one(op._replace(wires=own))
+            if len(block._places) == size:
+                count, entries, lost = number, block.dense(), block.lost
+        if count < 2:
+            return 0
+        rows, columns = np.abs(entries).argmax(axis=0), np.arange(size)
+        changes = sum(((rows ^ columns) >> place & 1) << wire for wire, place in wires.items())
+        held = sum((self._places >> wire & 1) << place for wire, place in wires.items())
+        self._places ^= np.take(changes, held)
+        self._values *= entries[rows, columns].take(held)
+        self.lost += lost
+        self.work += _FUSED_WIRES * len(self._places)
+        return count
 
     def row_of(self, column: int) -> int:
         """Where the largest entry of a column is."""
@@ -123,7 +153,11 @@ class Matrix:
 
     def _hadamard(self, chosen: NDArray[np.bool_], bit: int) -> None:
         places, values = self._places[chosen], self._values[chosen] * math.sqrt(0.5)
-        pairs, which = np.unique(places & ~bit, return_inverse=True)
+        # The entries are nearly in order already, which a stable sort makes use of.
+        order = np.argsort(places & ~bit, kind="stable")
+        places, values = places[order], values[order]
+        is_first = np.diff(places & ~bit, prepend=-1) != 0
+        pairs, which = places[is_first] & ~bit, np.cumsum(is_first) - 1
         low, high = np.zeros((2, len(pairs)), np.complex128)
         is_high = places & bit != 0
         low[which[~is_high]], high[which[is_high]] = values[~is_high], values[is_high]

@@ -17,6 +17,7 @@ from .formats.qiskit import read_qiskit
 from .formats.real import read_real
 from .header import parse_header
 from .passes.assemble import assemble
+from .rounding import PRINTED
 from .tape import Tape
 
 if TYPE_CHECKING:
@@ -34,7 +35,8 @@ _OPENING = re.compile(
 )
 _GLANCE = 2**14
 _SLIP = 1e-12
-"""Roundings that average less than this come from arithmetic on doubles, and get no note."""
+"""Roundings that average less than this come from arithmetic on doubles, and get no note
+until they add up to as much as one printed angle."""
 _EXTENSIONS = {
     ".real": "real",
     ".qc": "qc",
@@ -73,10 +75,10 @@ def from_qiskit(circuit: "QuantumCircuit", *, ignore_prep: bool = False) -> Circ
 
 def _finished(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
     circuit = assemble(tape, title, ignore_prep)
-    if tape.rounding > _SLIP * tape.roundings:
+    if tape.rounding > min(_SLIP * tape.roundings, PRINTED / 10):
         tape.notes["rounding"] = (
-            "angles that are multiples of pi/4 to eight decimals or more are read as exact. "
-            f"In all, {tape.roundings:,} roundings move the circuit by at most {tape.rounding:.2g}."
+            "gates that are nearly exact, such as a turn by pi/4 to eight decimals, are read as "
+            f"exact. That moves the circuit by at most {tape.rounding:.2g} in all."
         )
     for note in tape.notes.values():
         warnings.warn(f"{title}: {note}", ToffolioWarning, stacklevel=3)

@@ -24,7 +24,7 @@ _MOST_TERMS = 64
 """In a wire's value. A gate that needs more is no export of Qiskit's, and would take long."""
 _LARGEST_ANGLE = 100
 """A larger one would swallow the small ones that are added to it."""
-_ENTRIES_A_STEP = 2**10
+_ENTRIES_A_STEP = 2**12
 """Of a matrix, which take about as long as one unrolled step."""
 _ONE: Polynomial = {frozenset(): 1}
 

@@ -6,8 +6,10 @@ from itertools import product
 
 import numpy as np
 import pytest
+from matrices import matrix_of
 
 import toffolio
+from toffolio.netlist.contracts.contract import stated
 from toffolio.netlist.errors import ToffolioWarning
 from toffolio.verify.engines.simulate import simulate
 
@@ -144,3 +146,87 @@ def test_many_controls_refuse_what_cannot_be_done():
         c.mcx(a[:3], a[3])
     with pytest.raises(toffolio.ToffolioError, match=r"a\[0\] twice"):
         c.mcx(a[:2], a[0])
+
+
+def lowered(source):
+    from qiskit import transpile
+
+    basis = ["rz", "sx", "cx"]
+    result = transpile(source, basis_gates=basis, qubits_initially_zero=False, seed_transpiler=1)
+    # With this phase, the source is the lowered gates with each rz as diag(1, e^(i angle)).
+    shift = sum(each.params[0] / 2 for each in result.data if each.name == "rz")
+    return result, shift - float(result.global_phase)
+
+
+@pytest.mark.parametrize(("kind", "n"), [("ripple_c04", 2), ("ripple_c04", 64), ("qft_d00", 12)])
+def test_the_phase_of_a_lowered_adder_is_taken_off_the_control(kind, n):
+    from qiskit import synthesis
+
+    source, shared = lowered(getattr(synthesis, f"adder_{kind}")(n, kind="fixed"))
+    source.global_phase = 0.123
+    controlled = toffolio.load(source, registers=["a=a", "b=b"], specs=["b += a"]).controlled()
+    rows = toffolio.to_qiskit(controlled, unitary=True)
+    on_control = [each for each in rows.data if each.qubits == (rows.qubits[0],)]
+    turn = np.prod([np.divide(*each.matrix.diagonal()[::-1]) for each in on_control])
+    assert np.isclose(turn, cmath.exp(-1j * shared))
+    assert n > 2 or toffolio.verify(controlled).ok
+
+
+@pytest.mark.parametrize(
+    ("requires", "legal"),
+    [
+        ("a == 123456789", {"a": 123456789}),
+        ("a + b == 987654321 and b > 4000", {"b": 987654321}),
+        ("a ^ 77777 == 3000000000", {"a": 3000000000 ^ 77777}),
+    ],
+)
+def test_the_phase_is_found_under_a_narrow_precondition(requires, legal):
+    c = toffolio.Builder()
+    a, _ = c.register("a", 32), c.register("b", 32)
+    for _ in range(2):
+        c.x(a[0]), c.z(a[0])
+    c.promise(requires=[requires])
+    controlled = c.finish().controlled()
+    assert [simulate(controlled, {"control": on, **legal}).sign for on in (0, 1)] == [1, 1]
+
+
+def test_a_phase_that_cannot_be_found_is_not_guessed():
+    def circuit(gate, requires):
+        c = toffolio.Builder()
+        gate(c, c.register("a", 64)[0])
+        c.promise(requires=requires)
+        return c.finish()
+
+    with pytest.raises(toffolio.ToffolioError, match="no input was found"):
+        circuit(toffolio.Builder.z, ["a * a % 1000003 == 2", "a * a % 1000003 == 3"]).controlled()
+    with pytest.raises(toffolio.ToffolioError, match="could not be found"):
+        circuit(toffolio.Builder.h, []).controlled()
+
+
+@pytest.mark.parametrize("size", [5, 6, 8])
+def test_a_prepared_superposition_has_positive_amplitudes(size):
+    column = matrix_of(toffolio.generate("uniform", size=size).controlled())[:, 1]
+    assert np.allclose(column[abs(column) > 1e-6], size**-0.5)
+
+
+@pytest.mark.parametrize("meaning", [{}, {"requires": ["q < 3"]}, {"ensures": ["final(q) < 4"]}])
+def test_without_a_contract_the_source_is_controlled_as_it_is(meaning):
+    from qiskit import QuantumCircuit
+    from qiskit.quantum_info import Operator
+
+    source = QuantumCircuit(2, global_phase=0.4)
+    source.rz(0.3, 0), source.y(1), source.rx(1.1, 0), source.cx(0, 1), source.p(0.78539816, 1)
+    with pytest.warns(ToffolioWarning, match="eight decimals"):
+        plain = toffolio.load(source, **meaning)
+    controlled = plain.controlled()
+    assert np.allclose(
+        matrix_of(controlled)[:8, :8], Operator(source.control(1, annotated=True)).data, atol=1e-8
+    )
+    assert stated(controlled.contract) == stated(plain.contract)
+    assert controlled.total_rounding == plain.rounding > 0
+
+
+def test_a_disputed_global_phase_gets_a_warning(tmp_path):
+    (tmp_path / "u.qasm").write_text("qubit q; U(1, 2, 3) q;")
+    with pytest.warns(ToffolioWarning, match="global phase of u.qasm is not known"):
+        toffolio.load(tmp_path / "u.qasm").controlled()

@@ -53,7 +53,8 @@ def is_stock(gate: Any, depth: int = 0) -> bool:
     """Whether it is a standard gate of Qiskit's, unchanged but for its name and open controls."""
     kind = type(gate)
     if kind in _any_width():
-        fits = gate.num_qubits == gate.num_ctrl_qubits + 1
+        count, angles = gate.num_ctrl_qubits, int(_any_width()[kind] == "p")
+        fits = _size(gate) == (count + 1, count, angles)
     elif (example := _examples().get(kind)) is None:
         return False
     elif not gate.mutable:
@@ -113,14 +114,15 @@ class Controls:
         is_copy = last is not None and _same_gate(base, last.base_gate, 0)
         if is_copy and _same_circuit(gate._definition, last._definition, 0):
             return True
-        for twin in _twins(base, gate.num_ctrl_qubits):
+        for twin in _twins(base, gate.num_ctrl_qubits, len(gate._definition.data)):
             if _same_circuit(gate._definition, twin.definition, 0):
                 self._shown[key] = gate
                 return True
         return False
 
 
-def _twins(base: Any, count: int) -> Iterator[Any]:
+def _twins(base: Any, count: int, size: int) -> Iterator[Any]:
+    """What Qiskit makes of a gate under controls, added in one step or in two."""
     from qiskit.exceptions import QiskitError
 
     def under(gate: Any, controls: int) -> Any:
@@ -129,7 +131,10 @@ def _twins(base: Any, count: int) -> Iterator[Any]:
     with suppress(QiskitError):
         yield under(base, count)
         for inner in range(1, min(count, _MOST_INNER_CONTROLS + 1)):
-            yield under(under(base, inner), count - inner)
+            first = under(base, inner)
+            if not is_stock(first) and len(first.definition.data) > size:
+                return  # More controls only make a definition longer.
+            yield under(first, count - inner)
 
 
 def _is_what_its_name_says(gate: Any, depth: int) -> bool:

@@ -42,13 +42,15 @@ def assemble(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
     ops, all_angles, sequences = fold_sequences(ops, tape)
     registers = _described(header, tape.registers) if header else tuple(tape.registers)
     # A reset that comes first does nothing, unless the wire is an input.
-    inputs = [wire for each in registers if not each.starts_at_zero for wire in each.wires]
+    started = header.contract.starts if header and header.contract else {}
+    zeros = [w for r in registers if r.starts_at_zero and r.name not in started for w in r.wires]
+    inputs = sorted({wire for each in registers for wire in each.wires}.difference(zeros))
     idle = leading(ops, RESET, spared=() if ignore_prep else inputs)
     resets = [] if ignore_prep else np.unique(ops[idle, WIRES.start]).tolist()
     ops = without(ops, idle)
     presets: dict[str, int] = {}
     if header and header.prepared:
-        ops, presets = _without_preparation(ops, all_angles, registers)
+        ops, presets = _without_preparation(ops, all_angles, registers, tape)
     elif ignore_prep:
         ops = without(ops, leading(ops, Gate.X))
     angles = np.array(all_angles[len(all_angles) - (ops[:, GATE] == Gate.RZ).sum() :])
@@ -64,7 +66,6 @@ def assemble(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
         circuit = Circuit(
             header.title, registers, width, gates, (), header.contract, presets=presets
         )
-        zeros = [wire for each in registers if each.starts_at_zero for wire in each.wires]
     else:
         gates, zeros, undone = Gates(fuse_uncomputations(fold_hadamards(ops)), angles), [], []
         circuit = Circuit(title, registers, width, gates)
@@ -90,7 +91,7 @@ def assemble(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
 
 
 def _without_preparation(
-    ops: Ops, angles: Sequence[float], registers: Sequence[Register]
+    ops: Ops, angles: Sequence[float], registers: Sequence[Register], tape: Tape
 ) -> tuple[Ops, dict[str, int]]:
     """The gates after it, and the inputs that it sets. It holds only X and a gradient's gates."""
     c = Builder()
@@ -108,6 +109,8 @@ def _without_preparation(
         if np.array_equal(rows[~flips], gradient.ops) and np.allclose(
             angles[: len(gradient.angles)], gradient.angles, rtol=1e-9, atol=0
         ):
+            errors = np.abs(angles[: len(gradient.angles)] - gradient.angles)
+            tape.count_rounding(float(errors.sum()))
             times = Counter(rows[flips, WIRES.start].tolist())
             presets = {
                 each.name: each.wrap(sum(times[w] % 2 << i for i, w in enumerate(each.wires)))

@@ -48,7 +48,8 @@ def angles_in(texts: Sequence[bytes], scope: Scope, version: int, tape: Tape) ->
         values = np.array([parsed(text) for text in texts])
     values[~(np.abs(values) < LARGEST_PLAIN)] = math.nan
     if tape.header:  # There only some gates are rounded, and the full grammar knows which.
-        values[_is_near(values)] = math.nan
+        meant = _each_changed(values, _is_near(values), lambda angle, _: as_meant(angle))
+        values[meant != values] = math.nan
     return values
 
 
