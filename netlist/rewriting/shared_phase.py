@@ -17,7 +17,9 @@ from .lanes import run_lanes
 from .legal_inputs import Values, legal_inputs
 
 _PHASES = (Gate.Z, Gate.CZ, Gate.CCZ, Gate.S, Gate.SDG, Gate.T, Gate.TDG, Gate.RZ)
+_REMEDY = "To control its gates as they are, load it with registers and no specs."
 _INPUTS_COMPARED = 4
+"""Where their phases differ, the conditions alone are false of the circuit, so none is promised."""
 _SAME = 1e-6
 """Phases that are this near are one phase to the checker too."""
 _LEAST_CHANCE = 0.9
@@ -45,12 +47,12 @@ def unwanted_phase(circuit: Circuit) -> Phase:
     if start is None:
         raise ToffolioError(
             f"a control would show the global phase of {circuit.name}, and no input was found "
-            "that its requires allow. Widen them, or control the circuit without its contract."
+            f"that its requires allow. Widen them. {_REMEDY}"
         )
     if (found := _on_input(circuit, contract, start)) is None:
         raise ToffolioError(
             f"a control would show the global phase of {circuit.name}, which could not be found: "
-            "too many qubits get entangled, or stay so. Control the circuit without its contract."
+            f"too many qubits get entangled, or its result is no basis state. {_REMEDY}"
         )
     return found
 

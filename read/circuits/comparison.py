@@ -164,7 +164,7 @@ class Matrix:
         places = np.concatenate([self._places[~chosen], pairs, pairs | bit])
         values = np.concatenate([self._values[~chosen], low + high, low - high])
         sizes = np.abs(values)
-        is_kept = sizes > CLOSE / 100  # What cancels is seldom exactly 0.
+        is_kept = sizes > 10 * _NOISE  # What cancels is seldom exactly 0.
         if (is_counted := ~is_kept & (sizes > _NOISE)).any():
             self.lost += self._norm(places[is_counted], values[is_counted])
         self._places, self._values = places[is_kept], values[is_kept]

@@ -34,6 +34,13 @@ def as_one_gate(name: str, ops: list[Op], width: int, tape: Tape) -> list[Op]:
     is_likely = width > _FEWEST_CONTROLS and _NAMES.search(name)
     if not is_likely or all(op.gate is Gate.X or not op.wires for op in ops):
         return ops
+    key = width, tuple(ops)
+    if key not in tape.compared:
+        tape.compared[key] = _shown(ops, width, tape)
+    return tape.compared[key]
+
+
+def _shown(ops: list[Op], width: int, tape: Tape) -> list[Op]:
     most = allowance(ops)
     for method in (_by_paths, _by_matrix):
         used, found = method(ops, width, most)

@@ -53,6 +53,8 @@ class Tape:
         """The global phase of the source, which the rows leave out."""
         self.is_phase_known = True
         self.digests: dict[str, str] = {}
+        self.compared: dict[tuple[int, tuple[Op, ...]], list[Op]] = {}
+        """What each body that may be an mcx is read as. Exports repeat one under many names."""
         self.registers: list[Register] = []
         self.width = 0
         self.rows = array("i")

@@ -31,6 +31,8 @@ from .qiskit_stock import Controls, documented, has_own_methods, is_stock, stand
 from .standard import DISPUTED_PHASE, STANDARD
 
 _RENAMED = {"u3": "u", "global_phase": "gphase"}
+_FEWEST_REMEMBERED = 3
+"""Controls. Qiskit makes a new object for each use of a gate with fewer, so none would recur."""
 _WIDEST_COMPARED = 8
 """A whole matrix on so many qubits takes under a second, for a few hundred gates."""
 _SYNTHESIS_ERROR = 1e-4
@@ -43,9 +45,18 @@ class Unitaries:
     def __init__(self, tape: Tape) -> None:
         self._tape = tape
         self._controls = Controls()
+        self._controlled_gates: dict[int, tuple[Any, Sequence[Op]]] = {}
+        """By identity, since a long definition takes a while to compare. Each is kept alive."""
 
     def ops(self, gate: Any, depth: int) -> Sequence[Op]:
         """The operations that a gate stands for, with its global phase."""
+        if getattr(gate, "num_ctrl_qubits", 0) < _FEWEST_REMEMBERED:
+            return self._read(gate, depth)
+        if id(gate) not in self._controlled_gates:
+            self._controlled_gates[id(gate)] = gate, self._read(gate, depth)
+        return self._controlled_gates[id(gate)][1]
+
+    def _read(self, gate: Any, depth: int) -> Sequence[Op]:
         from qiskit.circuit import AnnotatedOperation, Barrier, ControlledGate
         from qiskit.quantum_info import Clifford
 

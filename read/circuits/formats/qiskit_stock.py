@@ -111,8 +111,11 @@ class Controls:
         if gate._definition is None or not _is_what_its_name_says(base, 0):
             return False
         last = self._shown.get(key)
-        is_copy = last is not None and _same_gate(base, last.base_gate, 0)
-        if is_copy and _same_circuit(gate._definition, last._definition, 0):
+        if (
+            last is not None
+            and _same_gate(base, last.base_gate, 0)
+            and _same_circuit(gate._definition, last._definition, 0)
+        ):
             return True
         for twin in _twins(base, gate.num_ctrl_qubits, len(gate._definition.data)):
             if _same_circuit(gate._definition, twin.definition, 0):
