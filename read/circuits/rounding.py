@@ -11,6 +11,8 @@ from ...netlist.angles import LARGEST_PLAIN, reduced
 
 EIGHTH = math.pi / 4
 """Of a turn."""
+FINEST = math.pi / 64
+"""A printed pi may be halved down to here, which is as far as a proof follows angles."""
 TOLERANCE = 1e-12
 """A few thousand roundings of a double, which is what a transpiler's arithmetic leaves."""
 PRINTED = 1e-8
@@ -50,17 +52,17 @@ def small(angle: float) -> float:
 
 
 def as_meant(angle: float) -> float:
-    """The multiple of pi/4 that an angle such as 0.78539816 or 3*3.14159265/4 abbreviates.
+    """The fraction of pi that an angle such as 0.78539816 or 3*3.14159265/8 abbreviates.
 
-    Any other angle stays as it is, so neither a small one nor one that is printed in full changes.
+    Any other angle stays as it is, so neither a tiny one nor one that is printed in full changes.
     """
-    if not EIGHTH / 2 < abs(angle) < _LARGEST_PRINTED:
+    if not FINEST / 2 < abs(angle) < _LARGEST_PRINTED:
         return angle
-    eighths = round(angle / EIGHTH)
-    if not TOLERANCE < abs(angle - eighths * EIGHTH) < PRINTED:
+    steps = round(angle / FINEST)
+    if not TOLERANCE < abs(angle - steps * FINEST) < PRINTED:
         return angle
-    sources = (angle * times / parts for parts in (1, eighths) for times in (1, 2, 4))
-    return eighths * EIGHTH if any(map(_abbreviates, sources)) else angle
+    sources = (angle * 2**doublings / parts for parts in (1, steps) for doublings in range(7))
+    return steps * FINEST if any(map(_abbreviates, sources)) else angle
 
 
 def _abbreviates(value: float) -> bool:

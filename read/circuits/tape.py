@@ -166,7 +166,7 @@ class Tape:
             self.roundings += times
 
     def rounded(self, angle: float, times: int = 1) -> float:
-        """The final angle of a phase gate, or the multiple of pi/4 that it is read as.
+        """The final angle of a phase gate, or the fraction of pi that it is read as.
 
         Below our header every angle is as the writer meant it, so only an exact multiple is one.
         """
@@ -175,11 +175,13 @@ class Tape:
                 "toolchains disagree on the phase of this gate under a control. In place of U, u2 "
                 "and u3 use cu, or p, rx and ry; in place of qelib1.inc, stdgates.inc."
             )
-        eighths = (angle if self.header else as_meant(angle)) / EIGHTH
+        meant = angle if self.header else as_meant(angle)
+        eighths = meant / EIGHTH
         if not math.isfinite(eighths):
             raise ToffolioError(f"an angle is {angle}. Use a finite number.")
         if abs(eighths - round(eighths)) > (0 if self.header else TOLERANCE):
-            return angle
+            self.count_rounding(abs(angle - meant), times)
+            return meant
         self.count_rounding(gap(angle, round(eighths) * EIGHTH), times)
         # Two whole turns are dropped at a time, since a control halves the angle.
         return math.remainder(round(eighths), 16) * EIGHTH

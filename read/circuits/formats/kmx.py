@@ -11,11 +11,13 @@ from decimal import Decimal
 import numpy as np
 
 from ....netlist import limits
+from ....netlist.angles import LARGEST_PLAIN
 from ....netlist.errors import ToffolioError, brief, unknown
 from ....netlist.gates import ARITY, COLUMNS, GATE, NONE, OUTCOME, WIRES, Gate
 from ....netlist.register import Register, Wire
 from ..conditions import ONE, ZERO, Condition, Parity, all_of, as_parity
-from ..operations import Op, flip, moved, phase, under
+from ..operations import Op, flip, moved, off_by, phase, under
+from ..rounding import noise
 from ..tape import FLIP, RESET, Tape, pack_row
 from .lines import read_lines, unfinished
 from .standard import STANDARD
@@ -155,9 +157,10 @@ class _Reader:
             if not re.fullmatch(r"[-+]?[0-9]{1,20}(\.[0-9]*)?([eE]-[0-9]+)?", operands[1]):
                 raise ToffolioError(f"{brief(operands[1])} is no number. Give it in half turns.")
             half_turns = float(operands[1])
-            if abs(half_turns) > 2:  # Whole turns go first, since a double would lose the rest.
+            if abs(half_turns) > LARGEST_PLAIN:  # A double would lose the part that matters.
                 half_turns = float(Decimal(operands[1]) % 2)
-            return [phase(math.pi * half_turns, self.wires[operands[0]])]
+            angle = math.pi * half_turns
+            return [phase(angle, self.wires[operands[0]]), *off_by(noise(angle))]
         wires = [self.wires[word] for word in operands]
         if len(set(wires)) < len(wires):
             raise ToffolioError(f"{name} is given a qubit twice. Use distinct qubits.")

@@ -68,6 +68,12 @@ def test_a_fraction_of_a_printed_pi_is_still_a_t_gate(read, lines, angle):
     assert 1e-10 * lines < circuit.rounding < 1e-8 * lines
 
 
+def test_a_printed_angle_that_a_definition_halves(read):
+    circuit = read(QASM2 + "gate g(t) a { u1(t/2) a; }\ng(0.78539816) q[0];")
+    assert circuit.gates.angles.tolist() == [math.pi / 8]
+    assert circuit.rounding == pytest.approx(math.pi / 8 - 0.78539816 / 2)
+
+
 def test_exact_spellings_cost_nothing(read):
     lines = (f"rz({k}*pi/4) q[0];\nu3({k}*pi/2,pi/4,-3*pi/2) q[1];\n" for k in range(-15, 16))
     assert read(QASM2 + "".join(lines)).rounding == 0
@@ -78,7 +84,7 @@ def test_both_paths_agree_and_stay_within_their_rounding(read, seed):
     rng = random.Random(seed)
 
     def angle():
-        exact = rng.randint(-12, 12) * math.pi / 4
+        exact = rng.randint(-12, 12) * math.pi / rng.choice([4, 4, 8])
         forms = (f"{exact:.8f}", f"{exact:.10f}", exact + 4e-13, exact, rng.uniform(-40, 40), 0)
         return str(rng.choice(forms))
 

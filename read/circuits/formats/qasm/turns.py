@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .....netlist.angles import EIGHTHS_OF_A_TURN, LARGEST_PLAIN
 from .....netlist.errors import ToffolioError
 from .....netlist.gates import Gate
-from ...rounding import EIGHTH, ORDINARY, PRINTED, TOLERANCE, as_meant, gap
+from ...rounding import EIGHTH, FINEST, ORDINARY, PRINTED, TOLERANCE, as_meant, gap
 from ...tape import Tape
 from .expressions import Expressions, Scope
 from .scanner import Scanner
@@ -111,8 +111,8 @@ def sum_of_turns(angles: Floats) -> float:
 
 
 def _is_near(angles: Floats) -> NDArray[np.bool_]:
-    """Whether each is close enough to a multiple of pi/4 that it may be rounded, but is not one."""
-    error = np.abs(angles - np.rint(angles / EIGHTH) * EIGHTH)
+    """Whether each is close enough to a fraction of pi that it may be rounded, but is not one."""
+    error = np.abs(angles - np.rint(angles / FINEST) * FINEST)
     return (error > 0) & (error < PRINTED)
 
 
