@@ -299,6 +299,10 @@ def test_a_copy_keeps_its_own_global_phase(beside):
     assert same(matrix_of(circuit, 2), under_control(cmath.exp(0.3j) * SXGate().to_matrix()))
 
 
+def test_a_copy_with_the_older_spelling_of_a_root(beside):
+    assert beside("stdgates.inc", "t q[0];", "pow(0.5)", "pow(1/2)").tally == {Gate.T: 1}
+
+
 def test_a_copy_for_the_older_phase_of_u(tmp_path):
     (tmp_path / "stdgates.inc").write_text(
         "gate x a { U(pi, 0, pi) a; } gate g a { U(1, 2, 3) a; } gate cx a, b { ctrl @ x a, b; }"

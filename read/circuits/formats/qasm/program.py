@@ -145,7 +145,8 @@ class _Program:
             return
         if name == "qelib1.inc":
             statements.gates.library["cu3"] = STANDARD["cu3"]
-        text = self._text_of(copy)
+        # Published copies write a square root so, from before 1/2 was a division of integers.
+        text = self._text_of(copy).replace("pow(1/2)", "pow(0.5)")
         u = STANDARD["u"]
         if version == 3:
             # The phase of U has changed within version 3. The copy shows which it was written for.
