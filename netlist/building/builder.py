@@ -158,7 +158,7 @@ class Builder(Recorder):
             raise ToffolioError(f"repeat is {repeat}. Use 0 or more.")
         ports = list(chain.from_iterable(groups))
         self._check(circuit.name, ports)
-        if repeat == 0 or circuit.size == 0:
+        if repeat == 0 or not (circuit.size or circuit.total_rounding):
             return
         wires = np.empty(circuit.width, np.int32)
         wires[_wire_order(circuit)] = packed(ports + self._pool.lend(len(circuit.ancillas)))

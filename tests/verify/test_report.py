@@ -218,3 +218,17 @@ def test_a_claim_that_ignores_the_phase_still_holds_the_values():
     assert verify(unrepaired).ok is False
     assert verify(unrepaired, ignores_phase=True).ok
     assert verify(adder(4, needle=5), ignores_phase=True).ok is False
+
+
+@pytest.mark.filterwarnings("ignore::toffolio.ToffolioWarning")
+@pytest.mark.parametrize("angle", [5e-13, 6.28318531])
+def test_the_rounding_of_a_block_counts_once_for_each_call(angle):
+    """Either angle is read as no gate at all."""
+    circuit = QuantumCircuit(QuantumRegister(1, "a"))
+    circuit.p(angle, 0)
+    c = toffolio.Builder()
+    c.call(toffolio.load(circuit), c.register("a", 1), repeat=1000)
+    c.promise({})
+    report = toffolio.verify(c.finish())
+    assert report.verdict == "proved"
+    assert report.tolerance == pytest.approx(1000 * abs(math.remainder(angle, math.tau)), rel=1e-3)

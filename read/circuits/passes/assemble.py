@@ -42,9 +42,8 @@ def assemble(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
     ops, all_angles, sequences = fold_sequences(ops, tape)
     registers = _described(header, tape.registers) if header else tuple(tape.registers)
     # A reset that comes first does nothing, unless the wire is an input.
-    started = header.contract.starts if header and header.contract else {}
-    zeros = [w for r in registers if r.starts_at_zero and r.name not in started for w in r.wires]
-    inputs = sorted({wire for each in registers for wire in each.wires}.difference(zeros))
+    zeros = [wire for each in registers if each.starts_at_zero for wire in each.wires]
+    inputs = [wire for each in registers if not each.starts_at_zero for wire in each.wires]
     idle = leading(ops, RESET, spared=() if ignore_prep else inputs)
     resets = [] if ignore_prep else np.unique(ops[idle, WIRES.start]).tolist()
     ops = without(ops, idle)
