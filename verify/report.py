@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from ..netlist.circuit import Circuit
 from ..netlist.display import fields_html
 from ..netlist.errors import brief
+
+if TYPE_CHECKING:
+    from ..netlist.circuit import Circuit
 
 Kind = Literal["value", "ancilla", "phase"]
 Method = Literal["exhaustive", "sampled", "proved", "amplitudes"]
@@ -147,7 +149,7 @@ def with_rounding(report: Report, rounding: float) -> Report:
     return replace(report, tolerance=tolerance, note=note)
 
 
-def lemma_of(block: Circuit, claim: str, engine: Engine) -> Lemma:
+def lemma_of(block: "Circuit", claim: str, engine: Engine) -> Lemma:
     """Blocks of many widths share a name, so the widths go with it."""
     widths = ", ".join(f"{each.name}[{len(each)}]" for each in block.registers)
     return Lemma(f"{block.name} ({widths})", claim, engine)
@@ -183,7 +185,10 @@ def report_fields(report: Report) -> dict[str, object]:
     if report.scope == "parts":
         verdict += f", in blocks that hold {math.floor(100 * report.share)}% of its gates"
     shown: dict[str, object] = {"verdict": verdict, "method": report.method}
-    shown["inputs checked"] = "all" if report.verdict == "proved" else inputs_tried(report)
+    if report.verdict == "sampled":
+        shown["inputs checked"] = inputs_tried(report)
+    else:
+        shown["inputs checked"] = "all" if report and report.method == "proved" else report.inputs
     if report and report.tolerance:
         shown["tolerance"] = report.tolerance
     shown["seconds"] = report.seconds

@@ -32,7 +32,7 @@ def test_results_show_their_figures():
     adder = toffolio.generate("add", n=8)
     assert ": 23 qubits, 7 Toffolis" in adder._repr_html_()
     assert "b = b + a" in cells(adder)
-    assert {"passes", "exhaustive", "65,536"} <= set(cells(toffolio.verify(adder)))
+    assert {"proved", "exhaustive", "65,536"} <= set(cells(toffolio.verify(adder)))
     assert cells(toffolio.count(adder))[:2] == ["Toffolis", "7"]
     assert "3.41 ms" in cells(toffolio.estimate(toffolio.Logical(20, 5), model="published"))
     assert {"toffoli", "31"} <= set(cells(toffolio.count_over("add", {"n": [32]})))

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ...netlist.circuit import Circuit
+from ...netlist.contracts.contract import Contract
 from ...netlist.contracts.expr import Expr, constant, names, nodes, var
 from ...netlist.contracts.syntax import readable
 from ...netlist.errors import brief
@@ -101,12 +102,26 @@ def _contract_goals(circuit: Circuit, hints: Sequence[Expr]) -> list[Goal]:
     inside_requires = [arg for each in conjuncts(contract) for arg in each.args]
     promises = replace(contract, requires=(), value=None).expressions()
     goals = goals_of([*promises, *inside_requires, *hints])
+    goals += (replace(goal, is_needed=False) for goal in goals_of(_cases_of_results(contract)))
     for name, value in contract.outputs.items():
         changes = (value ^ var(name)) & ((1 << len(circuit.register(name))) - 1)
         goals.append(Goal(changes, wanted=True, is_needed=False))
     if contract.sign is not None:
         goals += [Goal(contract.sign & 1, wanted, is_needed=False) for wanted in (True, False)]
     return goals
+
+
+def _cases_of_results(contract: Contract) -> list[Expr]:
+    """What lies inside the conditions on results, with a guess at each result in its place."""
+    conditions = conjuncts(Contract(requires=contract.ensures))
+    inside = [arg for each in conditions for arg in each.args if names("final", arg)]
+    guessed: dict[Expr, Expr] = {}
+    for each in nodes(*inside):
+        if each.op == "final":
+            guessed[each] = contract.outputs.get(each.data, var(each.data))
+        else:
+            guessed[each] = Expr(each.op, tuple(guessed[arg] for arg in each.args), each.data)
+    return [guessed[each] for each in inside]
 
 
 def inputs_for(

@@ -23,6 +23,7 @@ SEMIPRIME = 3_141_592_661 * 2_718_281_831
         {"outputs": {"b": "b if (a ^ 0x5A5A5A5A5A) - 0x777777 else 5"}},
         {"outputs": {"b": "b + min((a ^ 0x5A5A5A5A5A) * 2, 7) - 7"}},
         {"outputs": {"t": "t ^ ((a ^ 0x5A5A5A5A5A) + 0x777777 + 2**48 - 0x777778 >> 48 ^ 1)"}},
+        {"ensures": ["final(a) ^ 0x123456 != 0xFEDCBA987 or final(t) != t"]},
         {"sign": "a ^ 0x123456 == 0xFEDCBA987"},
         {"ensures": ["a ^ 0x123456 != 0xFEDCBA987"]},
     ],

@@ -75,7 +75,7 @@ def test_proves_two_wide_circuits_equal():
 
 
 def test_out_of_time_is_never_a_pass():
-    is_prime = idle({"a": 30, "b": 30}, ensures=["final(a) * b != 2**59 - 55"])
+    is_prime = idle({"a": 30, "b": 30}, ensures=["a * b != 2**59 - 55"])
     assert verify(is_prime, method="proved", timeout=0.3).ok is None
 
 
@@ -96,7 +96,7 @@ def test_a_proof_is_tried_with_no_flag(name, n):
 
 def test_with_no_flag_a_needle_is_found_and_a_hard_proof_is_given_up():
     assert verify(adder(64, needle=3**40)).counterexample.inputs == {"a": 3**40, "b": 0}
-    is_prime = idle({"a": 30, "b": 30}, ensures=["a * b != 2**59 - 55"])
+    is_prime = idle({"a": 30, "b": 30}, ensures=["final(a) * b != 2**59 - 55"])
     report = verify(is_prime, effort=0.5)
     assert (report.ok, report.method) == (True, "sampled")
     assert report.inputs == verify(is_prime, effort=0.5, method="sampled").inputs
