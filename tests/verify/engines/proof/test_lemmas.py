@@ -1,0 +1,173 @@
+"""Each part of the prover is given small random lemmas, and may accept only the true ones.
+
+The truth comes from trying every input on integers.
+"""
+
+import math
+import random
+from itertools import product
+
+import pytest
+
+from toffolio.verify.engines.logic.graph import AND, FALSE, INPUT, TRUE, Logic, TooLargeError
+from toffolio.verify.engines.proof import bounds, merging, settling, solver, tables
+from toffolio.verify.engines.proof.algebra import Rewriting, interpolated
+from toffolio.verify.engines.proof.diagrams import Diagrams
+from toffolio.verify.engines.proof.doubts import Doubts
+from toffolio.verify.engines.proof.effort import Effort
+from toffolio.verify.engines.proof.quadratic import Quadratics
+
+INPUTS, BUDGET = 4, 10**6
+ROWS = range(2**INPUTS)
+EVERY_ROW = 2 ** len(ROWS) - 1
+
+
+def random_bits(logic, rng, count=14):
+    """Bits of logic, each with its truth table as an integer."""
+    columns = [sum(1 << row for row in ROWS if row >> place & 1) for place in range(INPUTS)]
+    found = [(logic.input(), column) for column in columns] + [(FALSE, 0), (TRUE, EVERY_ROW)]
+    for _ in range(count):
+        (a, left), (b, right) = rng.choices(found, k=2)
+        if rng.random() < 0.3:
+            a, left = a ^ 1, left ^ EVERY_ROW
+        if rng.random() < 0.5:
+            found.append((logic.xor(a, b), left ^ right))
+            continue
+        try:
+            found.append((logic.and_(a, b), left & right))
+        except TooLargeError:  # A quadratic form takes no third factor.
+            continue
+    return found
+
+
+def node_values(logic, row):
+    values, inputs = [0], (row >> place & 1 for place in range(INPUTS))
+    for kind, a, b in logic.nodes[1:]:
+        x, y = values[a >> 1] ^ a & 1, values[b >> 1] ^ b & 1
+        values.append(next(inputs) if kind == INPUT else x & y if kind == AND else x ^ y)
+    return values
+
+
+def random_terms(rng, nodes):
+    return [
+        (tuple(sorted(rng.sample(nodes, rng.randrange(3)))), rng.randint(-5, 5))
+        for _ in range(rng.randint(1, 6))
+    ]
+
+
+def worth(terms, values):
+    return sum(weight * math.prod(values[node] for node in nodes) for nodes, weight in terms)
+
+
+@pytest.mark.parametrize(
+    "new_logic",
+    [
+        lambda: Diagrams(BUDGET, Effort(), range(1, INPUTS + 1)),
+        lambda: Quadratics(BUDGET, Effort(), INPUTS),
+    ],
+    ids=["diagrams", "quadratics"],
+)
+def test_canonical_bits_are_equal_just_if_their_tables_are(new_logic):
+    rng = random.Random(0)
+    for _ in range(100):
+        pairs = set(random_bits(new_logic(), rng, 30))
+        assert len({bit for bit, _ in pairs}) == len({table for _, table in pairs}) == len(pairs)
+
+
+@pytest.mark.parametrize("steps", [1, 48])
+def test_nodes_that_agree_by_chance_are_not_merged(monkeypatch, steps):
+    monkeypatch.setattr(merging, "_PATTERNS", 2)
+    monkeypatch.setattr(merging, "_ALL", 0b11)
+    monkeypatch.setattr(merging, "_LOCAL_STEPS", steps)
+    rng = random.Random(0)
+    for _ in range(40):
+        logic = merging.MergingLogic(BUDGET, Effort())
+        pairs = random_bits(logic, rng)
+        for row in ROWS:
+            values = node_values(logic, row)
+            assert all(values[bit >> 1] ^ bit & 1 == table >> row & 1 for bit, table in pairs)
+
+
+@pytest.mark.parametrize("modulus", [2, 3, 4, 7, 16])
+def test_rewriting_keeps_a_polynomial_s_value(modulus):
+    rng = random.Random(modulus)
+    for _ in range(20):
+        random_bits(logic := Logic(BUDGET), rng)
+        rows = [node_values(logic, row) for row in ROWS]
+        terms = random_terms(rng, range(1, len(logic.nodes)))
+        rewriting = Rewriting(logic, terms, modulus)
+        while True:
+            now = rewriting.terms()
+            assert all((worth(now, row) - worth(terms, row)) % modulus == 0 for row in rows)
+            assert rewriting.size == len(now)
+            if not rewriting.step():
+                break
+
+
+def test_a_table_is_its_polynomial():
+    rng = random.Random(0)
+    for _ in range(20):
+        bits = rng.choices(random_bits(logic := Logic(BUDGET), rng), k=3)
+        table = rng.choices(range(-4, 5), k=8)
+        terms = interpolated([bit for bit, _ in bits], table)
+        for row in ROWS:
+            index = sum((column >> row & 1) << place for place, (_, column) in enumerate(bits))
+            assert worth(terms, node_values(logic, row)) == table[index]
+
+
+@pytest.mark.parametrize("cases", [1, 2000])
+def test_no_bound_inside_a_polynomial_s_range_is_shown(monkeypatch, cases):
+    monkeypatch.setattr(bounds, "_MOST_CASES", cases)
+    rng, logic = random.Random(0), Logic(BUDGET)
+    for _ in range(200):
+        terms = random_terms(rng, range(INPUTS))
+        values = [worth(terms, row) for row in product((0, 1), repeat=INPUTS)]
+        least, most = min(values), max(values)
+        low, high = bounds.extremes(terms)
+        assert low <= least <= most <= high
+        assert not bounds.stays_within(logic, terms, least + 1, most + 99)
+        assert not bounds.stays_within(logic, terms, least - 99, most - 1)
+        assert cases == 1 or bounds.stays_within(logic, terms, least, most)
+
+
+def random_doubts(rng):
+    """Doubts, and the table of the legal inputs on which any is true."""
+    pairs = random_bits(logic := Logic(BUDGET), rng)
+    doubts, (legal, legal_rows) = rng.choices(pairs, k=2), rng.choice(pairs)
+    failing = (doubts[0][1] | doubts[1][1]) & legal_rows
+    free = [bit for bit, _ in pairs[:INPUTS]]
+    return logic, Doubts([bit for bit, _ in doubts], [legal], free, []), failing
+
+
+@pytest.mark.parametrize(
+    "limit",
+    [("_MOST_INPUTS", 16), ("_MOST_INPUTS", 1), ("_MOST_TABLE_BITS", 0)],
+    ids=["by tables", "by both", "by the solver"],
+)
+def test_doubts_are_settled_just_if_no_legal_input_makes_one_true(monkeypatch, limit):
+    monkeypatch.setattr(tables, *limit)
+    rng = random.Random(0)
+    for _ in range(150):
+        logic, doubts, failing = random_doubts(rng)
+        assert settling.is_soon_settled(logic, doubts) == (not failing)
+        found = settling.failing_input(logic, doubts, lambda _: None)
+        assert (found is None) == (not failing)
+        if found:
+            assert failing >> sum(bit << place for place, bit in enumerate(found[0])) & 1
+
+
+@pytest.mark.parametrize("silences", [3, 30])
+def test_no_answer_from_the_solver_is_not_taken_for_no(monkeypatch, silences):
+    monkeypatch.setattr(tables, "_MOST_TABLE_BITS", 0)
+    logic, ask = Logic(BUDGET), solver.Solver.can_be_true
+    bit = logic.input()
+    doubts = Doubts([bit], [], [bit], [])
+
+    def answer_late():
+        answers = iter([None] * silences)
+        monkeypatch.setattr(solver.Solver, "can_be_true", lambda *args: next(answers, ask(*args)))
+
+    answer_late()
+    assert not settling.is_soon_settled(logic, doubts)
+    answer_late()
+    assert settling.failing_input(logic, doubts, lambda _: None) == ([1], [])
