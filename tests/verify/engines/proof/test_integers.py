@@ -12,6 +12,7 @@ from check_specimens import idle
 
 from toffolio.netlist.contracts.expr import constant, lookup, popcount, substitute, var, where
 from toffolio.netlist.contracts.semantics import evaluate
+from toffolio.netlist.contracts.syntax import parse
 from toffolio.verify.engines.logic import words
 from toffolio.verify.engines.logic.graph import FALSE, TooLargeError
 from toffolio.verify.engines.proof.blocks import ByBlocks, Calls
@@ -43,7 +44,7 @@ def random_expr(rng, leaves, depth=2):
 def started(rng, new_scope):
     """A scope on two registers with narrowed ranges, and their legal values."""
     low, high = rng.choice([(0, 7), (0, 7), (0, 5), (0, 4), (1, 6), (2, 5), (4, 7), (4, 6)])
-    circuit = idle({"a": 3, "b": 2}, requires=[A >= low, A <= high])
+    circuit = idle({"a": 3, "b": 2}, requires=[f"a >= {low}", f"a <= {high}"])
     scope = new_scope(MergingLogic(10**6, Effort()))
     scope.start(circuit, [scope.logic.input() for _ in range(count_free_bits(circuit))])
     return scope, [{"a": a, "b": b} for a in range(low, high + 1) for b in range(4)]
@@ -113,3 +114,22 @@ def test_a_number_from_gates_is_not_taken_for_another(new_scope, seed):
         for claimed in (first + 2 ** (width - 1), first % 3, first + A * B):
             if accepts(scope, bits, claimed):
                 assert all(evaluate(claimed, each) % 2**width == each["x"] for each in inputs)
+
+
+@pytest.mark.parametrize(
+    ("text", "other"),
+    [
+        ("a // 3", "a % 3"),
+        ("(a + b) >> 1", "a // 2 + b // 2"),
+        ("(a + b) >> 1", "(2 * (a >> 1) + 2 * (b >> 1)) >> 1"),
+        ("a + 9 if b == 1 else b", "a + 9"),
+        # Too wide to tabulate.
+        ("abs(1000 * a - b - 3000)", "(1000 * a - b - 3000) ** 2"),
+    ],
+)
+def test_an_operator_is_not_taken_for_another(text, other):
+    scope, inputs = started(random.Random(2), by_blocks)
+    expr, values = parse(text), [eval(text, dict(each)) for each in inputs]
+    assert values != [eval(other, dict(each)) for each in inputs]
+    check_bounds(scope, expr, values)
+    assert not accepts(scope, scope.result(expr, 30), parse(other))

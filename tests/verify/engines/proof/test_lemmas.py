@@ -8,14 +8,20 @@ import random
 from itertools import product
 
 import pytest
+from check_specimens import idle
 
+from toffolio.netlist.contracts.syntax import parse
+from toffolio.verify.engines.logic import words
 from toffolio.verify.engines.logic.graph import AND, FALSE, INPUT, TRUE, Logic, TooLargeError
 from toffolio.verify.engines.proof import bounds, merging, settling, solver, tables
 from toffolio.verify.engines.proof.algebra import Rewriting, interpolated
 from toffolio.verify.engines.proof.diagrams import Diagrams
 from toffolio.verify.engines.proof.doubts import Doubts
 from toffolio.verify.engines.proof.effort import Effort
+from toffolio.verify.engines.proof.gates import ByGates
+from toffolio.verify.engines.proof.numbers import Numbers
 from toffolio.verify.engines.proof.quadratic import Quadratics
+from toffolio.verify.engines.proof.symbolic import Trace
 
 INPUTS, BUDGET = 4, 10**6
 ROWS = range(2**INPUTS)
@@ -46,6 +52,12 @@ def node_values(logic, row):
         x, y = values[a >> 1] ^ a & 1, values[b >> 1] ^ b & 1
         values.append(next(inputs) if kind == INPUT else x & y if kind == AND else x ^ y)
     return values
+
+
+def held(word, values):
+    """The integer in two's complement."""
+    bits = [values[bit >> 1] ^ bit & 1 for bit in word]
+    return sum(bit << place for place, bit in enumerate(bits)) - (bits[-1] << len(bits))
 
 
 def random_terms(rng, nodes):
@@ -88,6 +100,43 @@ def test_nodes_that_agree_by_chance_are_not_merged(monkeypatch, steps):
             assert all(values[bit >> 1] ^ bit & 1 == table >> row & 1 for bit, table in pairs)
 
 
+@pytest.mark.parametrize("patterns", [1, 3])
+@pytest.mark.parametrize("text", ["a * b", "a ** 2", "a * b + a + 1", "(a - 2) * b"])
+def test_bits_that_only_look_like_a_product_are_not_taken_for_it(monkeypatch, text, patterns):
+    monkeypatch.setattr(merging, "_PATTERNS", patterns)
+    monkeypatch.setattr(merging, "_ALL", 2**patterns - 1)
+    rng, circuit = random.Random(0), idle({"a": 2, "b": 2})
+    for _ in range(15):
+        scope = ByGates(logic := merging.MergingLogic(BUDGET, Effort()))
+        bits = [bit for bit, _ in random_bits(logic, rng, rng.randrange(20))]
+        scope.start(circuit, bits[:INPUTS])
+        # The circuit computes only the lowest bits of the product, or none.
+        a, b = (words.from_bits(scope.before[name][: rng.randrange(3)]) for name in "ab")
+        words.multiply(logic, a, b)
+        scope.run(circuit, Trace(logic, scope.wires(circuit), iter(())))
+        word = scope.word(parse(text))
+        for row in ROWS:
+            assert held(word, node_values(logic, row)) == eval(text, {"a": row % 4, "b": row // 4})
+
+
+def test_a_known_range_gives_only_true_bounds():
+    rng = random.Random(0)
+    for _ in range(300):
+        numbers = Numbers(logic := Logic(BUDGET))
+        inputs = [logic.input() for _ in range(INPUTS)]
+        word = [rng.choice([bit, bit, bit, bit, bit ^ 1, FALSE, TRUE]) for bit in inputs]
+        word[-1] = rng.choice([FALSE, FALSE, word[-1]])
+        low, high = sorted(rng.choices(range(8), k=2))
+        numbers.note_range(word, low, high)
+        factor = rng.choice([1, 1, -1, 3])
+        weights = [rng.choice([factor << place] * 4 + [0, 1]) for place in range(INPUTS)]
+        terms = [((bit >> 1,), weight) for bit, weight in zip(inputs, weights, strict=True)]
+        found = numbers.bounded([*terms, ((), 1)])
+        for values in (node_values(logic, row) for row in ROWS):
+            if low <= held(word, values) <= high:
+                assert found.low <= worth(terms, values) + 1 <= found.high
+
+
 @pytest.mark.parametrize("modulus", [2, 3, 4, 7, 16])
 def test_rewriting_keeps_a_polynomial_s_value(modulus):
     rng = random.Random(modulus)
@@ -128,6 +177,14 @@ def test_no_bound_inside_a_polynomial_s_range_is_shown(monkeypatch, cases):
         assert not bounds.stays_within(logic, terms, least + 1, most + 99)
         assert not bounds.stays_within(logic, terms, least - 99, most - 1)
         assert cases == 1 or bounds.stays_within(logic, terms, least, most)
+
+
+def test_tables_settle_just_the_bits_that_are_never_true():
+    rng = random.Random(0)
+    for _ in range(30):
+        pairs = random_bits(logic := Logic(BUDGET), rng, 30)
+        found = tables.never_true(logic, [bit for bit, _ in pairs], [])
+        assert found == {bit for bit, table in pairs if not table}
 
 
 def random_doubts(rng):

@@ -10,6 +10,7 @@ from check_specimens import holds
 
 import toffolio
 from toffolio import Builder
+from toffolio.verify.engines.mirrors import Undoes
 
 WIDTH = 32
 NEEDLE = 0x9E37_79B9
@@ -193,3 +194,29 @@ def with_two_wires_exchanged(call):
 def test_an_inverse_must_undo_each_call_of_its_block(change):
     assert toffolio.verify(calling(nested(lambda call: call)), method="proved").ok
     assert failing_input(calling(nested(change)))["a"] in (NEEDLE, NEEDLE ^ 3)
+
+
+def test_a_measurement_is_not_undone_by_running_it_backwards():
+    """Backwards, the copy comes after the measurement that cleared it, and stays."""
+    c = Builder("measured")
+    (a,) = c.register("a", 1)
+    with c.ancillas(1) as (copy,):
+        c.cx(a, copy)
+        c.z(a, when=c.measure(copy))
+    c.promise()
+    block = c.finish()
+    backwards = replace(block, gates=block.gates.reversed(), contract=None, origin=block)
+
+    c = Builder()
+    a = c.register("a", WIDTH)
+    with c.computed(holds, a, NEEDLE) as found:
+        c.call(backwards, found)
+    assert failing_input(finished(c, a[0]))["a"] == NEEDLE
+
+
+def test_a_rotation_is_not_undone_by_itself():
+    c = Builder()
+    c.rz(0.3, c.register("a", 1)[0])
+    block = c.finish()
+    assert Undoes()[block.inverse, block]
+    assert not Undoes()[block, block]

@@ -16,6 +16,11 @@ FAULTS = {
     "a flipped bit": [(Gate.CX, [FOUND, P], NONE)],
     "a Toffoli": [(Gate.CCX, [FOUND, P, Q], NONE)],
     "an exchange": [(Gate.CSWAP, [FOUND, P, Q], NONE)],
+    "a flip between exchanges that never run": [
+        (Gate.CSWAP, [SPARE, FOUND, OTHER], NONE),
+        (Gate.CX, [FOUND, P], NONE),
+        (Gate.CSWAP, [SPARE, FOUND, OTHER], NONE),
+    ],
     "a dirty ancilla": [(Gate.CX, [FOUND, SPARE], NONE)],
     "a sign": [(Gate.Z, [FOUND], NONE)],
     "a sign of three wires": [(Gate.CCZ, [FOUND, P, Q], NONE)],
@@ -24,8 +29,24 @@ FAULTS = {
         (Gate.AND, [P, Q, SPARE], NONE),
         (Gate.UNAND, [P, Q, SPARE], NONE),
     ],
+    "an AND that is used as a Toffoli": [
+        (Gate.CX, [FOUND, SPARE], NONE),
+        (Gate.AND, [P, Q, SPARE], NONE),
+        (Gate.CCX, [P, Q, SPARE], NONE),
+        (Gate.CX, [FOUND, SPARE], NONE),
+    ],
     "an uncomputation of what is not there": [(Gate.UNAND, [FOUND, P, SPARE], NONE)],
     "an unrepaired measurement": [(Gate.CX, [FOUND, SPARE], NONE), (Gate.MEASURE, [SPARE], 0)],
+    "an unrepaired measurement after a clean one": [
+        (Gate.MEASURE, [OTHER], 0),
+        (Gate.CX, [FOUND, SPARE], NONE),
+        (Gate.MEASURE, [SPARE], 1),
+    ],
+    "a flip that only one outcome undoes": [
+        (Gate.MEASURE, [SPARE], 0),
+        (Gate.CX, [FOUND, P], NONE),
+        (Gate.CX, [FOUND, P], 0),
+    ],
     "a repair of nothing": [(Gate.MEASURE, [SPARE], 0), (Gate.Z, [FOUND], 0)],
     "an unrepaired outcome that also steers": [
         (Gate.CX, [FOUND, SPARE], NONE),
@@ -70,7 +91,7 @@ def faulty(rows, **promise):
     """A circuit that would be idle without the rows."""
     c = Builder()
     a, (p,), (q,) = c.register("a", 32), c.register("p", 1), c.register("q", 1)
-    with c.ancillas(2) as (spare, other), c.computed(holds, a, NEEDLE) as found:
+    with c.computed(holds, a, NEEDLE) as found, c.ancillas(2) as (spare, other):
         wires = {FOUND: found, P: p, Q: q, SPARE: spare, OTHER: other}
     c.promise(**promise)
     added = [[gate, *[*map(wires.get, on), NONE, NONE][:3], outcome] for gate, on, outcome in rows]
@@ -116,3 +137,10 @@ def test_a_condition_reads_the_registers_as_they_end():
 @pytest.mark.parametrize("condition", [f"a + p <= {NEEDLE + 1}", f"a + p >= {NEEDLE + 1}"])
 def test_a_fault_at_the_edge_of_a_precondition_is_found(condition):
     assert failing_value(faulty(FAULTS["a flipped bit"], requires=condition)) == NEEDLE
+
+
+def test_a_fault_that_a_precondition_rules_out_excuses_no_other():
+    ruled_out = (Gate.CX, [Q, SPARE], NONE)
+    assert toffolio.verify(faulty([ruled_out], requires="q + p == p"), method="proved").ok
+    rows = [ruled_out, *FAULTS["a flipped bit"]]
+    assert failing_value(faulty(rows, requires="q + p == p")) == NEEDLE
