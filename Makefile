@@ -12,7 +12,7 @@ define install
 	@touch $@
 endef
 
-.PHONY: install demo test lint package lowest interop bench docs clean
+.PHONY: install demo test slow lint package lowest interop bench docs clean
 
 install: $(VENV)/base
 
@@ -35,6 +35,11 @@ demo: install
 
 test: $(VENV)/dev
 	$(BIN)/pytest -q
+
+# The tests that take long, and then the checker's own mutants, each of which a test must notice.
+slow: $(VENV)/dev
+	$(BIN)/pytest -q -m slow
+	$(BIN)/python tests/mutation
 
 lint: $(VENV)/dev
 	$(BIN)/ruff check .

@@ -42,3 +42,14 @@ def test_a_fault_on_one_input_is_found(width, values, fault):
 def test_a_function_is_asked_about_the_inputs_at_the_ends_of_a_batch(value, fault):
     report = toffolio.verify(wrong_at(12, value, fault), function=lambda a: {}, method="exhaustive")
     assert (report.ok, report.counterexample.inputs["a"]) == (False, value)
+
+
+def test_each_seed_draws_other_inputs():
+    """One input in 2^16 is wrong, so 2^20 samples miss it with a chance of e^-16."""
+    c = Builder()
+    a, (flag,) = c.register("a", 64), c.register("flag", 1, role="zero")
+    c.mcx(a[20:36], flag, negated=[a[i] for i in (21, 22, 26, 29, 30, 31, 34)])
+    c.promise()
+    reports = [toffolio.verify(c.finish(), samples=2**20, seed=seed) for seed in range(3)]
+    assert [each.ok for each in reports] == [False] * 3
+    assert len({each.inputs for each in reports}) > 1
