@@ -73,7 +73,17 @@ def main():
             report(mutant, None)
     tests = sorted({test for file in files for test in tests_for[file].split()})
     trials = Trials(to_run, "toffolio", options.jobs, report)
-    flags = ["-n0", "-q", "-p", "no:cacheprovider", "-p", "no:faulthandler", "--disable-warnings"]
+    # With any other capture, the forks would write their progress to the terminal.
+    flags = [
+        "-n0",
+        "-q",
+        "--capture=sys",
+        "--disable-warnings",
+        "-p",
+        "no:cacheprovider",
+        "-p",
+        "no:faulthandler",
+    ]
     if pytest.main([*flags, *tests], plugins=[trials]) != pytest.ExitCode.OK:
         sys.exit("The tests do not pass without mutants, so they can judge none.")
 
