@@ -70,7 +70,7 @@ def test_a_replay_keeps_the_meaning_flags(cli):
 
 
 def test_sampled_proved_and_undecided(cli):
-    assert "1,000 inputs, sampled" in cli("verify add n=64 --samples 1000")
+    assert "1,000 inputs of 2^128" in cli("verify add n=64 --samples 1000")
     assert cli("verify add n=8000 --prove --json")["inputs"] == 4**8000
     assert cli("verify add n=24 --exhaustive --timeout 0.05 --json", 3)["ok"] is None
     cli("build add n=24 -o add.qasm --exhaustive --timeout 0.05", 3)

@@ -3,7 +3,7 @@
     python tests/mutation [--jobs N] [--listed] [--verbose] [PATH ...]
 
 targets.py says what is mutated. A mutant that survives needs a test with a wrong circuit that it
-would pass, or, if there can be none, a reason in harmless.toml.
+would pass, or, if there can be none, a reason in harmless/.
 """
 
 import argparse
@@ -45,7 +45,7 @@ def main():
         sys.exit(f"{unknown[0]} has no tests to kill its mutants. Add it to targets.py.")
     os.chdir(ROOT)
     everything = [each for file in tests_for for each in mutants_of(file, Path(file).read_text())]
-    listed = listing.entries(listing.FILE.read_text())
+    listed = {each for file in listing.FILES for each in listing.entries(file.read_text())}
     stale = [
         each for each in listing.stale(listed, everything) if each[0] in files or not options.paths
     ]

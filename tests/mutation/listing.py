@@ -1,4 +1,9 @@
-"""The mutants that are known to give no false pass, as harmless.toml lists them."""
+"""The mutants that are known to give no false pass, as the files in harmless/ list them.
+
+They go by file, function and text, each with its reason. "*" lists every mutant of a function. A
+listed mutant is run only with --listed. The reasons are model-labelled: a model read the code, and
+nothing else checks them.
+"""
 
 import tomllib
 from collections.abc import Iterable
@@ -10,7 +15,7 @@ Entry = tuple[str, str, str]
 """A file, a function, and the text of a mutant or ALL."""
 
 ALL = "*"
-FILE = Path(__file__).with_name("harmless.toml")
+FILES = sorted(Path(__file__).with_name("harmless").glob("*.toml"))
 
 
 def entries(text: str) -> set[Entry]:
