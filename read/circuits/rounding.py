@@ -51,6 +51,11 @@ def small(angle: float) -> float:
     return 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
 
 
+def dispute(angle: float) -> float:
+    """How far a tool that computes in doubles may be from a large, exact multiple of pi."""
+    return noise(angle) if isinstance(angle, PiTimes) and abs(angle) > LARGEST_PLAIN else 0.0
+
+
 def as_meant(angle: float) -> float:
     """The fraction of pi that an angle such as 0.78539816 or 3*3.14159265/8 abbreviates.
 

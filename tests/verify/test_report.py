@@ -232,3 +232,40 @@ def test_the_rounding_of_a_block_counts_once_for_each_call(angle):
     report = toffolio.verify(c.finish())
     assert report.verdict == "proved"
     assert report.tolerance == pytest.approx(1000 * abs(math.remainder(angle, math.tau)), rel=1e-3)
+
+
+def test_the_tolerance_covers_superpositions():
+    """The equal superposition turns by 2e-5, and a basis state moves by 2e-5 / 32."""
+    circuit = QuantumCircuit(QuantumRegister(10, "a"))
+    circuit.h(range(10))
+    circuit.mcp(2e-5, list(range(9)), 9)
+    circuit.h(range(10))
+    report = toffolio.verify(toffolio.load(circuit, specs=["a = a"]))
+    assert report.ok
+    assert report.tolerance >= 1e-5
+
+
+@pytest.mark.filterwarnings("ignore::toffolio.ToffolioWarning")
+def test_rounding_does_not_make_a_right_circuit_wrong():
+    circuit = QuantumCircuit(QuantumRegister(1, "a"))
+    for angle in [0.78539816] * 1000 + [-785.39816]:
+        circuit.p(angle, 0)
+    assert toffolio.verify(toffolio.load(circuit, specs=["a = a"])).ok
+    assert toffolio.verify(circuit, equals=circuit.copy_empty_like()).ok
+    circuit.p(1e-4, 0)
+    assert toffolio.verify(toffolio.load(circuit, specs=["a = a"])).ok is False
+
+
+@pytest.mark.filterwarnings("ignore::toffolio.ToffolioWarning")
+def test_a_multiple_of_pi_that_no_double_holds_is_not_proved(tmp_path):
+    """It is no turn at all as written, but Qiskit makes a bit flip of it."""
+    path = tmp_path / "large.qasm"
+    path.write_text('OPENQASM 2.0; include "qelib1.inc"; qreg a[1]; h a; u1(pi*2^60) a; h a;')
+    assert toffolio.verify(toffolio.load(path, specs=["a = a"])).verdict == "partial"
+
+
+def test_a_subroutine_in_a_copy_of_the_standard_library_is_refused(tmp_path):
+    (tmp_path / "stdgates.inc").write_text("def x(qubit q) {}")
+    (tmp_path / "x.qasm").write_text('OPENQASM 3.0; include "stdgates.inc"; qubit a; x a;')
+    with pytest.raises(toffolio.ToffolioError, match="defines the subroutine x"):
+        toffolio.load(tmp_path / "x.qasm")

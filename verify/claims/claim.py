@@ -14,7 +14,7 @@ from ...netlist.gates import Gate
 from ...netlist.register import Register, Role
 from ..inputs.legal import contract_of
 from .batch import Batch, wrapped
-from .equivalence import lined_up
+from .equivalence import lined_up, read_as
 
 Function = Callable[..., Mapping[str, int]]
 
@@ -55,6 +55,11 @@ class Claim:
     def measurements(self) -> int:
         """The number of outcomes that one input meets."""
         return sum(circuit.tally[Gate.MEASURE] for circuit in self.circuits)
+
+    @property
+    def rounding(self) -> float:
+        """How far its circuits may be from their sources. No smaller fault is one of the text."""
+        return sum(circuit.total_rounding for circuit in self.circuits)
 
     @cached_property
     def compared(self) -> list[Register]:
@@ -129,8 +134,8 @@ def claim_of(
         raise ToffolioError("both function and equals are given. Check against one at a time.")
     if equals:
         ours, theirs, note = lined_up(circuit, equals)
-        partner = {tuple(each.wires): var(each.name) for each in theirs.registers}
-        renamed = {each.name: partner[tuple(each.wires)] for each in equals.registers}
+        partner = {tuple(each.wires): each for each in theirs.registers}
+        renamed = {r.name: read_as(r, partner[tuple(r.wires)]) for r in equals.registers}
         hints = (*_promises(circuit), *(substitute(each, renamed) for each in _promises(equals)))
         return Claim(ours, other=theirs, note=note, hints=hints)
     if function:

@@ -121,7 +121,7 @@ def _role(ours: Register, theirs: Register, is_lost: bool) -> Role:
 
 
 def _legal_for_both(circuit: Circuit, other: Circuit, pairs: Pairs) -> Contract:
-    renamed = {theirs.name: _read_as(theirs, ours) for ours, theirs in pairs}
+    renamed = {theirs.name: read_as(theirs, ours) for ours, theirs in pairs}
     mine, their = contract_of(circuit), contract_of(other)
     requires = [*mine.requires, *(substitute(each, renamed) for each in their.requires)]
     starts = dict(mine.starts)
@@ -137,7 +137,8 @@ def _legal_for_both(circuit: Circuit, other: Circuit, pairs: Pairs) -> Contract:
     return Contract(requires=tuple(requires), starts=starts)
 
 
-def _read_as(theirs: Register, ours: Register) -> Expr:
+def read_as(theirs: Register, ours: Register) -> Expr:
+    """What our register's bits mean to theirs, which may differ in having a sign."""
     if theirs.signed == ours.signed:
         return var(ours.name)
     unsigned = var(ours.name) & ((1 << len(ours)) - 1)

@@ -5,7 +5,7 @@ oracle for any other word.
 """
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -14,10 +14,12 @@ from ...netlist.contracts.contract import Contract
 from ...netlist.contracts.expr import Expr, constant, names, nodes, var
 from ...netlist.contracts.syntax import readable
 from ...netlist.errors import brief
+from ...netlist.register import Register
 from ..claims.batch import Batch
 from ..engines.logic.graph import TooLargeError
 from ..engines.proof.effort import Effort, OutOfEffortError
 from ..engines.proof.solutions import Solutions
+from ..engines.sliced.scanning import first_meeting
 from ..options import Options
 from .legal import conjuncts, contract_of, legal, spans
 from .sampling import draw_inputs
@@ -33,6 +35,8 @@ _BY_CHANCE = 256
 """The inputs that are drawn before the solver is asked. They hold the contract's constants."""
 _STEPS_A_SECOND, _FEWEST_STEPS = 2_000_000, 500_000
 """The solver's work for each second of effort, and the least that it gets however small that is."""
+_MOST_SCANS = 3
+"""The goals that share the effort of a scan, once the solver has given up."""
 _MOST_HELD = 4
 """How many ways of holding registers at random values are tried, since each needs new logic."""
 
@@ -52,7 +56,8 @@ class Goal:
         return (
             f"No input was found on which {brief(readable(self.expr))} is "
             f"{'true' if self.wanted else 'false'}, so a sample would say nothing of that case. "
-            "Prove it, or narrow the inputs with --requires."
+            "Narrow the inputs with --requires until it can be found, or if it cannot happen, "
+            "take it out of the contract. A proof needs no such input, but may take long."
         )
 
 
@@ -74,19 +79,22 @@ def draw_telling_inputs(
     return [*first, *rare, *spare[: max(len(drawn) - len(first) - len(rare), 0)]], missed
 
 
-def goals_of(exprs: Sequence[Expr]) -> list[Goal]:
+def goals_of(exprs: Sequence[Expr], registers: Sequence[Register]) -> list[Goal]:
     """Both values of each comparison in the expressions, and of each condition made of them."""
     conditions: dict[Expr, None] = {}
     is_bit: set[Expr] = set()
     reads_result: set[Expr] = set()
+    flags = {each.name for each in registers if len(each) == 1}
     for each in nodes(*exprs):
         if each.op == "final" or not reads_result.isdisjoint(each.args):
             reads_result.add(each)
         if each.op in _COMPARISONS or (each.op in _CONNECTIVES and is_bit.issuperset(each.args)):
             is_bit.add(each)
             conditions[each] = None
-        elif each.op == "and" and any(arg.op == "const" and arg.data == 1 for arg in each.args):
+        elif _is_one_bit(each, flags):
             is_bit.add(each)
+        elif each.op in ("and", "mul") and _gates_a_value(each, conditions):
+            conditions[each] = None
         elif each.op == "if":
             conditions[each.args[0]] = None
         elif each.op in ("min", "max") and each not in reads_result:
@@ -96,13 +104,26 @@ def goals_of(exprs: Sequence[Expr]) -> list[Goal]:
     return [Goal(each, wanted) for each in chosen for wanted in (True, False)]
 
 
+def _is_one_bit(expr: Expr, flags: set[str]) -> bool:
+    if expr.op == "var":
+        return expr.data in flags
+    return expr.op == "and" and any(arg.op == "const" and arg.data == 1 for arg in expr.args)
+
+
+def _gates_a_value(expr: Expr, conditions: Collection[Expr]) -> bool:
+    """Whether it is such as `(c == 5) * a`, which shows the condition only where a is not 0."""
+    is_scaled = any(arg.op == "const" for arg in expr.args)
+    return not is_scaled and any(arg in conditions for arg in expr.args)
+
+
 def _contract_goals(circuit: Circuit, hints: Sequence[Expr]) -> list[Goal]:
     """Those of its contract and of the hints, and inputs on which the circuit does anything."""
     contract = contract_of(circuit)
     inside_requires = [arg for each in conjuncts(contract) for arg in each.args]
     promises = replace(contract, requires=(), value=None).expressions()
-    goals = goals_of([*promises, *inside_requires, *hints])
-    goals += (replace(goal, is_needed=False) for goal in goals_of(_cases_of_results(contract)))
+    goals = goals_of([*promises, *inside_requires], circuit.registers)
+    guesses = goals_of([*hints, *_cases_of_results(contract)], circuit.registers)
+    goals += (replace(goal, is_needed=False) for goal in guesses)
     for name, value in contract.outputs.items():
         changes = (value ^ var(name)) & ((1 << len(circuit.register(name))) - 1)
         goals.append(Goal(changes, wanted=True, is_needed=False))
@@ -168,6 +189,7 @@ def _solved(
         return found, None
     effort, rng = solver_effort(options), random.Random(options.seed)
     met: set[tuple[Expr, bool]] = set()
+    scans = 0
     with Solutions(circuit, effort, rng) as everywhere:
         for goal in sorted(goals, key=lambda goal: not goal.is_needed):
             if (goal.expr, goal.wanted) in met:
@@ -177,7 +199,17 @@ def _solved(
                 free = _with_some_held(condition, circuit, pool, effort, rng)
                 free = free or everywhere.find(condition)
             except (TooLargeError, OutOfEffortError):
-                return found, goal if goal.is_needed else None
+                if not goal.is_needed:
+                    break
+                if (scans := scans + 1) > _MOST_SCANS:
+                    return found, goal
+                # Chance does better than the solver where one input in a million will do.
+                seconds = options.effort / _MOST_SCANS
+                free, is_sure = first_meeting(
+                    circuit, condition, seconds, options.seed, options.deadline
+                )
+                if free is None and not is_sure:
+                    return found, goal
             if free is not None:
                 batch = legal(circuit, Batch.of([free]))
                 found += batch

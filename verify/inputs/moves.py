@@ -10,8 +10,8 @@ from ...netlist.contracts.expr import Expr, nodes
 from ..claims.batch import Batch
 from ..engines.workers import Deadline
 
-_PASSES = 3
-"""How often each spin is taken up. One pass reaches the extremes of a quadratic energy."""
+_PASSES = 8
+"""How often each spin is taken up at most. One pass reaches the extremes of a quadratic energy."""
 _RUNS_A_ROUND = 4
 """A round evaluates the energy on about this many assignments for each spin."""
 
@@ -29,33 +29,35 @@ class Move(NamedTuple):
 
 
 @lru_cache(maxsize=1)
-def varied_moves(energy: Expr, size: int, work: float, seed: int, deadline: Deadline) -> list[Move]:
-    """One move for each spin and size of change that was found. The steps of a run share them.
+def varied_moves(
+    energy: Expr, size: int, work: float, seed: int, deadline: Deadline
+) -> tuple[list[Move], bool]:
+    """One move for each spin and size of change that was found, and whether there are no others.
 
-    `work` is in evaluations of one node. If it pays for every assignment, no move is missed.
+    `work` is in evaluations of one node. The steps of a run share the result.
     """
-    search, affordable = _Search(energy, size), work / len(nodes(energy))
+    rng = random.Random(seed)
+    search, affordable = _Search(energy, size, rng), work / len(nodes(energy))
     if 1 << size <= max(affordable, size * size * _RUNS_A_ROUND):
         for spins in search.evaluate(list(range(1 << size))):
             search.scan(spins)
-        return list(search.moves.values())
+        return list(search.moves.values()), True
 
-    rng, waiting = random.Random(seed), set[int]()
+    waiting: set[int] = set()
     search.scan(rng.getrandbits(size))
-    for done in range(max(1, min(_PASSES * size, int(affordable / (_RUNS_A_ROUND * size))))):
+    for _ in range(max(1, min(_PASSES * size, int(affordable / (_RUNS_A_ROUND * size))))):
         deadline.check()
         # The spin whose flip costs most so far is the likeliest to reach the end of a table.
         waiting = waiting or set(range(size))
         spin = max(waiting, key=lambda each: abs(search.steepest[each].change))
         waiting.remove(spin)
-        is_fresh = done // size % 2
-        search.sweep(rng.getrandbits(size) if is_fresh else search.steepest[spin].spins, spin)
-    return list(search.moves.values())
+        search.sweep(search.steepest[spin].spins, spin)
+    return list(search.moves.values()), False
 
 
 class _Search:
-    def __init__(self, energy: Expr, size: int) -> None:
-        self._energy, self._size = energy, size
+    def __init__(self, energy: Expr, size: int, rng: random.Random) -> None:
+        self._energy, self._size, self._rng = energy, size, rng
         self._values: dict[int, int] = {}
         self.moves: dict[tuple[int, int], Move] = {}
         self.steepest: dict[int, Move] = {}
@@ -78,7 +80,9 @@ class _Search:
         effects = {j: after[j] - before[j] for j in range(self._size) if j != spin}
         path: list[int] = []
         for sign in (1, -1):
-            helpful = [1 << j for j, effect in effects.items() if sign * effect > 0]
+            # Flips that do nothing by themselves follow, since they may open the way for others.
+            ranked = sorted(effects, key=lambda j: (-sign * effects[j], self._rng.random()))
+            helpful = [1 << j for j in ranked if sign * effects[j] >= 0]
             path += accumulate(helpful, xor, initial=spins)
         self.evaluate([*path, *(each ^ 1 << spin for each in path)])
         for each in (*path, *(spins ^ 1 << j for j in effects)):
@@ -87,6 +91,6 @@ class _Search:
     def _record(self, spins: int, spin: int) -> int:
         move = Move(spins, spin, self._values[spins ^ 1 << spin] - self._values[spins])
         self.moves.setdefault((spin, abs(move.change)), move)
-        if spin not in self.steepest or abs(move.change) > abs(self.steepest[spin].change):
+        if spin not in self.steepest or abs(move.change) >= abs(self.steepest[spin].change):
             self.steepest[spin] = move
         return move.change

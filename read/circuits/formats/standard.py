@@ -20,7 +20,7 @@ from ..operations import (
     power,
     swap,
 )
-from ..rounding import TOLERANCE, as_meant, gap, noise, small
+from ..rounding import TOLERANCE, as_meant, dispute, gap, noise, small
 
 DISPUTED_PHASE = phase(math.nan)
 """The global phase of a gate on which toolchains disagree. It matters only under a control."""
@@ -128,14 +128,14 @@ def _turning(width: int, expand: Callable[..., Sequence[Op]]) -> Definition:
         angles = [small(angle) for angle in given]
         meant = [as_meant(angle) for angle in angles]
         error = sum(abs(a - b) + noise(a) for a, b in zip(angles, meant, strict=True))
-        return [*expand(*meant), *off_by(error)]
+        return [*expand(*meant), *off_by(error + sum(map(dispute, given)))]
 
     return Definition(width, len(signature(expand).parameters), at)
 
 
 def _diagonal(width: int, expand: Callable[[float], Sequence[Op]]) -> Definition:
     """A gate whose angle reaches the tape as written, so that a power of it is taken first."""
-    return Definition(width, 1, lambda angle: expand(small(angle)))
+    return Definition(width, 1, lambda angle: [*expand(small(angle)), *off_by(dispute(angle))])
 
 
 def _with_controls(count: int, base: Definition) -> Definition:

@@ -24,6 +24,7 @@ SEMIPRIME = 3_141_592_661 * 2_718_281_831
         {"outputs": {"b": "b + min((a ^ 0x5A5A5A5A5A) * 2, 7) - 7"}},
         {"outputs": {"t": "t ^ ((a ^ 0x5A5A5A5A5A) + 0x777777 + 2**48 - 0x777778 >> 48 ^ 1)"}},
         {"ensures": ["final(a) ^ 0x123456 != 0xFEDCBA987 or final(t) != t"]},
+        {"outputs": {"b": "b + (a ^ 0x123456 == 0xFEDCBA987) * (c & 0xFFF == 0) * 5"}},
         {"sign": "a ^ 0x123456 == 0xFEDCBA987"},
         {"ensures": ["a ^ 0x123456 != 0xFEDCBA987"]},
     ],
@@ -39,6 +40,26 @@ def test_the_cases_of_both_contracts_are_tried_against_a_circuit_or_a_function()
     assert verify(oracle, equals=renamed, samples=16).ok is False
     assert verify(renamed, equals=oracle, samples=16).ok is False
     assert verify(oracle, function=lambda t: {"t": t}, samples=16).ok is False
+
+
+def test_a_signed_register_of_the_other_circuit_is_read_as_signed():
+    oracle = toffolio.generate("formula", spec="y ^= x == -123456789012", registers="x:s40,y:1")
+    assert verify(idle({"x": 40, "y": 1}), equals=oracle, samples=16).ok is False
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_comparison_is_tried_together_with_the_flag_beside_it(seed):
+    c = toffolio.Builder()
+    c.register("c", 40), c.register("e", 1)
+    c.cx(*c.register("a", 1), *c.register("t", 1))
+    c.promise({"t": "t ^ ((c == 0xB5A3C1D2E7) & e) ^ a"})
+    assert verify(c.finish(), samples=200, seed=seed).ok is False
+
+
+def test_chance_finds_what_the_solver_cannot():
+    cubes = idle({"a": 40, "t": 1}, outputs={"t": "t ^ (a * a * a % 10007 == 5)"})
+    found = verify(cubes, samples=16, effort=0.1).counterexample
+    assert found.inputs["a"] ** 3 % 10007 == 5
 
 
 def test_a_case_that_cannot_happen_is_not_waited_for():

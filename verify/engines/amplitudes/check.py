@@ -16,7 +16,7 @@ from .equality import require_equal
 from .errors import UndecidedError
 from .gradient import past_own_gradient
 from .section import Section, section_of
-from .trial import Inputs, Trial
+from .trial import ROUNDING, Inputs, Trial
 
 _PATIENCE = 20
 _LEAST_SAMPLES, _MOST_SAMPLES, _MOST_INPUTS = 16, 2**12, 2**16
@@ -74,10 +74,23 @@ def _check(claim: Claim, trial: Trial, only: Inputs | None) -> None:
         batch, copies = list(islice(rest, size)), 1
         if batch and claim.other and claim.measurements:
             trial.sampled("superpositions")
+    _allow_for_superpositions(claim, trial)
     if missed:
         raise UndecidedError(missed.advice)
     if trial.has_tried_all:
         trial.lemmas.append(lemma_of(circuit, str(claim), "amplitudes"))
+
+
+def _allow_for_superpositions(claim: Claim, trial: Trial) -> None:
+    """Errors in phase stay apart, but what n inputs leak can add up to sqrt(n) times one leak."""
+    together, action = math.sqrt(trial.checked) * trial.leak, claim.contract.action
+    if action and trial.checked > 1 and together > action.tolerance + ROUNDING:
+        raise UndecidedError(
+            f"Each input leaks at most {trial.leak:.2g}, but a superposition of them may leak "
+            f"{min(together, 1):.2g}, where {action.tolerance:.2g} is allowed."
+        )
+    if trial.checked > 1:
+        trial.allow(trial.tolerance + together)
 
 
 def _compare(claim: Claim, sections: list[Section], inputs: Inputs, trial: Trial) -> int:

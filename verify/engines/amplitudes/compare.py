@@ -47,7 +47,7 @@ def require_basis_states(claim: Claim, state: State, trial: Trial) -> Inputs:
     Returns the two inputs whose phases lie furthest apart, unless all agree.
     """
     action, inputs = claim.contract.action, state.inputs
-    allowed = action.tolerance + ROUNDING if action else PRINTED
+    allowed = (action.tolerance + ROUNDING if action else PRINTED) + claim.rounding
     trial.allow(allowed)
     trial.leak = max(trial.leak, require_basis(state, allowed).length)
     if not claim.ignores_phase:
@@ -163,8 +163,8 @@ def common_phase(actual: Vectors, expected: Vectors) -> complex:
 
 def require_near(
     actual: Vectors, expected: Vectors, allowed: float, inputs: Inputs, lost: Vectors | float = 0
-) -> None:
-    """Each column must be near the expected one, up to one phase for all.
+) -> float:
+    """Each column must be near the expected one, up to one phase for all. Returns the furthest.
 
     `lost` is the length of what was dropped from each before, which counts against it.
     """
@@ -175,6 +175,7 @@ def require_near(
         sizes_agree = np.linalg.norm(abs(actual[:, column]) - abs(expected[:, column])) <= allowed
         what = f"the amplitudes are off by {distances[column]:.3g}, where {allowed:.3g} is allowed"
         raise WrongError.on(inputs[column], "phase" if sizes_agree else "value", what)
+    return float(distances[column])
 
 
 def aligned(sides: Sequence[tuple[State, list[str]]]) -> Vectors:

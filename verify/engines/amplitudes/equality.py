@@ -23,11 +23,11 @@ def require_equal(claim: Claim, sections: Sequence[Section], inputs: Inputs, tri
     compared = [each.name for each in claim.compared]
     outcomes = Outcomes(), Outcomes()
     states: list[State] = []
-    lost = 0.0
+    lost, allowed = 0.0, PRINTED + claim.rounding
     for section, sequences in zip(sections, outcomes, strict=True):
         for choose in sequences:
             states.append(state := trial.state(section.circuit, inputs, choose).run(section))
-            dirty = require_clean(state, PRINTED).max()
+            dirty = require_clean(state, allowed).max()
             is_small = abs(state.amplitudes) <= PRINTED / 1000
             lost = max(lost, float(dirty + np.linalg.norm(state.amplitudes[is_small])))
             state.keep(~is_small)
@@ -40,9 +40,9 @@ def require_equal(claim: Claim, sections: Sequence[Section], inputs: Inputs, tri
     if _is_pure(ours) or _is_pure(theirs):
         pure, others = (theirs, ours) if _is_pure(theirs) else (ours, theirs)
         for matrix in others:
-            require_near(matrix, pure[0], PRINTED, inputs)
+            trial.leak = max(trial.leak, require_near(matrix, pure[0], allowed, inputs) + 2 * lost)
         # The outcomes of the pure circuit may differ from its first by as much again.
-        trial.allow(PRINTED * min(len(pure), 2) + 2 * lost)
+        trial.allow(allowed * min(len(pure), 2) + 2 * lost)
     elif is_complete:
         roots = np.sqrt([state.chance for state in states])
         _require_same_mixture(matrices * roots[:, None, None], len(ours), inputs)

@@ -38,7 +38,7 @@ class Trial:
         self.extremes: list[Mapping[str, int]] = []
         """Those whose phases lie furthest apart. They join the next batch."""
         self.leak = 0.0
-        """The most that an input has lost to basis states other than its own."""
+        """The most that one input has lost to other states than its own."""
         self.tolerance = ROUNDING
         self.input_bits = 0.0
         """log2 of the number of inputs that there are."""
@@ -108,7 +108,7 @@ class Trial:
                     "simulation cannot follow. Write those Toffolis as ccx."
                 ) from None
             return Report(False, "amplitudes", max(1, self.checked), counterexample=error.found)
-        sampled, notes = in_order(self._sampled), list(self.notes)
+        sampled, notes = in_order(self._sampled), list(dict.fromkeys(self.notes))
         if self.marked is not None:
             counts = f"{self.marked:,} were marked and {self.nearly_marked:,} nearly marked"
             notes.insert(0, f"Of the oracle's inputs, {counts}.")

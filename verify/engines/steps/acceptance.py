@@ -33,7 +33,10 @@ class Table:
         self._walker, action, options = walker, walker.action, walker.trial.options
         energy = action.stated_energy
         work = options.effort * NODES_A_SECOND
-        found = varied_moves(energy.expr, walker.size, work, options.seed, options.deadline)
+        found, self.is_whole = varied_moves(
+            energy.expr, walker.size, work, options.seed, options.deadline
+        )
+        """Whether every move was looked at. If not, some may read a word that these do not."""
         self._unit = math.gcd(*(move.change for move in found)) or 1
         self._slope = action.number("beta") * float(abs(energy.scale) * self._unit)
         self._start_of = cache(self._find_start)

@@ -153,11 +153,11 @@ def _require_matrix(
             state.amplitudes
         )
         require_near(actual, expected, allowed, inputs, dirty)
-        if check.is_run and tolerance:
-            # In a run the step meets superpositions, on which the columns' errors may add up.
+        if tolerance and not from_zero:
+            # On a superposition, the errors of the columns may add up.
             error = (actual - common_phase(actual, expected) * expected)[:, : states.size]
             if np.linalg.norm(error, 2) + np.linalg.norm(dirty) > allowed:
-                raise UndecidedError("One of its steps may be off by more than is allowed.")
+                raise UndecidedError("On a superposition, it may be off by more than is allowed.")
     check.trial.checked = max(check.trial.checked, len(set(columns)))
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -61,7 +62,6 @@ class Stretches:
         spins = [each for each in self.free if each.name == "spins" and action.kind != "amplify"]
         self.searched = spins or self.free
         """Those that a layer of Hadamards covers. A search covers all, whatever their names."""
-        self.is_run = bool(action.steps)
         self._width = sum(map(len, self.free))
         self._gradient = [w for each in circuit.registers if each.is_gradient for w in each.wires]
         self.trial = trial
@@ -84,6 +84,30 @@ class Stretches:
                 self.has_proofs = True
                 return 0.0
         before = self._zero() if start == "zero" else self._inputs(stretch)
+        error, is_diagonal = self._error_on(before, gates, stretch, allowed, start)
+        if not (is_diagonal or before.is_complete):
+            # The inputs were chosen for the phases, which come after the gates have moved them.
+            sources = self._sources(before, gates)
+            error = max(error, self._error_on(sources, gates, stretch, allowed, start)[0])
+        self.trial.checked = max(self.trial.checked, len({tuple(each.values()) for each in before}))
+        if not before.is_complete:
+            self.trial.sampled("inputs")
+            self._require_marking(gates, stretch, before, is_diagonal=is_diagonal)
+        return error
+
+    def _sources(self, ends: Batch, gates: Section) -> Batch:
+        """The inputs that the gates take to these."""
+        if not gates.measures:
+            with suppress(WrongError):
+                state = self.trial.state(self.circuit, list(ends), to_basis=True)
+                require_basis(state.run(gates.inverse()), ROUNDING)
+                return Batch({r.name: state.values(r) for r in self.circuit.registers}, len(state))
+        raise UndecidedError("It permutes its first superposition in a way that cannot be undone.")
+
+    def _error_on(
+        self, before: Batch, gates: Section, stretch: Stretch, allowed: float, start: str
+    ) -> tuple[float, bool]:
+        """The error on these inputs, and whether each ended as the stretch has it."""
         inputs, error, is_diagonal = list(before), 0.0, True
         for choose in self.trial.branches():
             state = self.trial.state(self.circuit, inputs, choose, to_basis=True).run(gates)
@@ -117,11 +141,7 @@ class Stretches:
                 found = WrongError.on(inputs[columns[worst]], "phase", what).found
                 is_sign = abs(np.sin(errors)).max() <= 2 * allowed + ROUNDING
                 raise WrongError(found) if is_sign else PhaseError(found)
-        self.trial.checked = max(self.trial.checked, len(set(zip(*before.columns.values()))))  # noqa: B905
-        if not before.is_complete:
-            self.trial.sampled("inputs")
-            self._require_marking(gates, stretch, before, is_diagonal=is_diagonal)
-        return error
+        return error, is_diagonal
 
     def _is_proved(self, gates: Section, stretch: Stretch, start: str) -> bool:
         """Signs on bits go to the engines that cover every input, where the effort pays for it."""
@@ -195,7 +215,7 @@ class Stretches:
                 found += around_marked(each, source, Batch.of(drawn + found), count, options)
             drawn += found
         # A threshold that no input is found to meet has a check of its own.
-        goals = [goal for goal in goals_of(exprs) if not _is_threshold(goal, phases)]
+        goals = [goal for goal in goals_of(exprs, self.free) if not _is_threshold(goal, phases)]
         rare, missed = inputs_for(goals, source, Batch.of(drawn), options)
         return replace(self._batch(drawn + rare), is_complete=False, missed=missed)
 

@@ -96,12 +96,16 @@ def _require_table(walker: Walker, entries: Entries, table: Table, budget: float
     trial, began, definition = walker.trial, walker.trial.work, _work_of_definition(walker)
     is_exhaustive = trial.options.method == "exhaustive"
     trial.grant(_TABLE_BUDGETS * budget)
+    if not table.is_whole:
+        trial.sampled("table")
     while table.unread:
         spins, is_new_word = table.next_column()
         most = math.inf if is_exhaustive else _TABLE_BUDGETS * budget if is_new_word else budget
         left = most - (trial.work - began)
         if left <= 0:
             trial.sampled("table")
+            unread = "words" if is_new_word else "spins' copies"
+            trial.notes.append(f"Some {unread} of the acceptance table were left unread.")
             return
         trial.checked += 1
         trial.work += definition
@@ -109,6 +113,10 @@ def _require_table(walker: Walker, entries: Entries, table: Table, budget: float
         for choose in trial.branches():
             state = walker.forward((spins, 0), walker.meeting, choose).settle()
             table.note((spins, 0), entries.compare((spins, 0), state, left, chosen))
+    if not table.is_whole:
+        trial.notes.append(
+            "Each word of the table that a search found a flip to read was compared."
+        )
 
 
 def _work_of_definition(walker: Walker) -> int:

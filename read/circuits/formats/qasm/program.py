@@ -167,6 +167,11 @@ class _Program:
         known = self._statements.gates.library
         library._copy = Copy(name, library._statements.gates, known, u, tape)
         library._read_included(name, text, depth)
+        if subroutines := sorted(library._statements.grammar.subroutines):
+            raise ToffolioError(
+                f"{name} defines the subroutine {subroutines[0]}, and a standard library holds "
+                "only gates. Move it to a file of another name."
+            )
         return library._copy
 
     def _found(self, name: str) -> Path | None:

@@ -44,13 +44,16 @@ def test_a_wrong_word_is_caught_however_rare_its_change_of_energy(flat, monkeypa
     assert verify(step.circuit, samples=4, effort=0.3).counterexample.kind == "value"
 
 
-def test_a_table_that_the_effort_does_not_cover_is_said_to_be_sampled(monkeypatch):
-    step = toffolio.load("lhpst-step problem=sk:20 beta=0.05")
-    assert "table" not in verify(step, samples=4, effort=0.1).sampled
+@pytest.mark.parametrize("size", [8, 20])
+def test_a_table_is_said_to_be_sampled_unless_every_flip_was_looked_at(monkeypatch, size):
+    step = toffolio.load(f"lhpst-step problem=sk:{size} beta=0.05")
+    report = verify(step, samples=2, effort=0.1)
+    assert ("table" in report.sampled) == (size == 20)
+    assert "left unread" not in report.note
     monkeypatch.setattr(walks, "_TABLE_BUDGETS", 0)
-    report = verify(step, samples=4, effort=0.1)
+    report = verify(step, samples=2, effort=0.1)
     assert "table" in report.sampled
-    assert "words of the acceptance table" in report.note
+    assert "left unread" in report.note
 
 
 @pytest.mark.parametrize("bits", [7, 12])

@@ -99,3 +99,15 @@ def test_a_gradient_that_is_prepared_by_other_gates_is_followed(flat):
     rows = set(run.rows(Gate.H)[np.isin(run.ops[run.rows(Gate.H), 1], gradient)].tolist())
     assert verify(run.respelled(rows, SPELLINGS[Gate.H]), effort=0.005).ok
     assert not verify(run.respelled(rows, lambda a: SPELLINGS[Gate.H](a)[:-1]), effort=0.005)
+
+
+@pytest.mark.parametrize("words", ["phase problem=sk:10 bits=3", "qaoa-step problem=sk:8 bits=2"])
+def test_a_diffusion_that_barely_moves_any_one_input_does_not_pass(words):
+    """It negates the equal superposition, and moves a basis state by 2 / sqrt(2^N)."""
+    step, c = toffolio.load(words), toffolio.Builder()
+    spins, *others = (c.register(r.name, len(r), role=r.role) for r in step.registers)
+    c.call(step, spins, *others)
+    with c.computed(toffolio.Builder.h, *spins):
+        c.mcz([], negated=spins)
+    c.promise(action=step.contract.action)
+    assert not verify(c.finish())

@@ -8,6 +8,7 @@ from pysat.solvers import Cadical195
 
 import toffolio
 from toffolio.netlist.flatten import flatten
+from toffolio.netlist.gates import Gate
 from toffolio.verify.dispatch import verify
 
 
@@ -64,3 +65,11 @@ def test_a_search_is_tried_on_its_one_solution():
     report = verify(flat, effort=0.001)
     assert (report.verdict, report.marked) == ("sampled", 1)
     assert verify(replace(flat, contract=claimed.contract), effort=0.001).ok is False
+
+
+def test_a_permutation_of_the_first_superposition_does_not_hide_the_marked_state(flat):
+    built, claimed = (flat(f"search spec=a=={k} registers=a:16 rounds=1") for k in (46499, 50605))
+    row = built.rows(Gate.H)[15] + 1
+    permuted = built.with_gates((row, Gate.X, 0), (row, Gate.X, 5))
+    assert verify(permuted, effort=0.01).ok
+    assert verify(replace(permuted, contract=claimed.circuit.contract), effort=0.01).ok is False
