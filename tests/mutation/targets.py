@@ -4,6 +4,7 @@ PROOF = "tests/verify/engines/proof tests/verify/test_random_circuits.py"
 LOGIC = "tests/verify/engines/logic tests/verify/engines/proof/test_wrong_gates.py"
 LIFTING = "tests/verify/engines/lifting/test_wrong_lifts.py"
 CLAIMS = "tests/verify/claims"
+SEARCH = "tests/verify/engines/test_bits.py tests/verify/inputs/test_conditions.py"
 SLICED = (
     "tests/verify/engines/sliced tests/verify/engines/test_bits.py"
     " tests/verify/test_random_circuits.py"
@@ -18,6 +19,9 @@ TARGETS = {
     "verify/claims/batch.py": CLAIMS,
     "verify/claims/equivalence.py": CLAIMS,
     "verify/claims/synthesis.py": CLAIMS,
+    "verify/engines/bits.py": SEARCH,
+    "verify/engines/search.py": SEARCH,
+    "verify/engines/sliced/scanning.py": "tests/verify/inputs/test_conditions.py",
     "verify/engines/sliced/program.py": SLICED,
     "verify/engines/sliced/machine.py": SLICED,
     "verify/engines/sliced/fused.py": SLICED,

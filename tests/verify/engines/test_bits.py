@@ -9,7 +9,10 @@ from toffolio.netlist.contracts.expr import lookup, popcount, total, var
 from toffolio.netlist.contracts.syntax import parse
 from toffolio.netlist.errors import ToffolioError
 from toffolio.netlist.gates import Gate
+from toffolio.verify.claims.claim import Claim
 from toffolio.verify.dispatch import verify
+from toffolio.verify.engines.bits import check_every_input
+from toffolio.verify.options import Options
 
 every_method = pytest.mark.parametrize("method", METHODS)
 
@@ -204,6 +207,7 @@ def test_a_few_steering_outcomes_are_all_tried(method):
     report = verify(steered(4), method=method)
     assert report.ok
     assert "outcomes" not in report.note
+    assert report.inputs == 4 or method == "sampled"
     for pattern in (0, 6, 15):
         found = verify(steered(4, wrong_if=pattern), method=method).counterexample
         assert (found.kind, found.inputs) == ("phase", {"a": 2})
@@ -215,6 +219,44 @@ def test_many_steering_outcomes_are_called_sampled_but_can_be_proved():
     assert verify(needle, method="proved").counterexample.inputs == {"a": 2}
     proof = verify(steered(30), method="proved")
     assert (proof.ok, proof.note) == (True, "")
+
+
+def called_twice(block, times):
+    """Each call has a block long enough, and few enough inputs, to be run in place of a proof."""
+    c = Builder("long")
+    c.call(block, *(c.register(each.name, len(each)) for each in block.registers), repeat=times)
+    c.promise()
+    long = c.finish()
+
+    c = Builder()
+    wires = [c.register(each.name, len(each)) for each in block.registers]
+    c.call(long, *wires)
+    c.x(wires[0][0])
+    c.call(long, *wires)
+    c.x(wires[0][0])
+    c.promise()
+    return c.finish()
+
+
+def marking(word):
+    c = Builder()
+    with c.computed(holds, c.register("a", 12), word) as found:
+        c.z(found)
+    return c.finish()
+
+
+@pytest.mark.parametrize("block", [marking(0x9E3), steered(30, wrong_if=0x2345_6789)])
+def test_a_block_that_is_run_in_place_of_its_proof_must_pass_on_every_input_and_outcome(block):
+    assert verify(called_twice(block, 31), method="proved").verdict == "wrong"
+
+
+@pytest.mark.parametrize(("width", "method"), [(8, "exhaustive"), (32, "proved")])
+def test_a_check_of_every_input_finds_one_wrong_input_or_gives_no_report(width, method):
+    report = check_every_input(Claim(adder(width)), Options())
+    assert (report.verdict, report.method) == ("proved", method)
+    wrong = Claim(adder(width, needle=0x9E37_79B9 % 2**width))
+    assert check_every_input(wrong, Options(effort=60)).verdict == "wrong"
+    assert check_every_input(wrong, Options(effort=1e-6)) is None
 
 
 def test_outcomes_that_never_multiply_are_covered_exactly():

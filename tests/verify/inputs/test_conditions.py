@@ -5,8 +5,11 @@ from check_specimens import idle
 from qiskit import QuantumCircuit, QuantumRegister
 
 import toffolio
+from toffolio.netlist.contracts.expr import var
 from toffolio.verify.dispatch import verify
 from toffolio.verify.engines.lifting import check as lifting
+from toffolio.verify.engines.sliced.scanning import first_meeting
+from toffolio.verify.options import Options
 
 WIDTHS = {"a": 48, "b": 48, "c": 96, "t": 1}
 SEMIPRIME = 3_141_592_661 * 2_718_281_831
@@ -60,6 +63,12 @@ def test_chance_finds_what_the_solver_cannot():
     cubes = idle({"a": 40, "t": 1}, outputs={"t": "t ^ (a * a * a % 10007 == 5)"})
     found = verify(cubes, samples=16, effort=0.1).counterexample
     assert found.inputs["a"] ** 3 % 10007 == 5
+
+
+@pytest.mark.parametrize(("width", "is_sure"), [(8, True), (64, False)])
+def test_only_a_scan_of_every_input_rules_a_case_out(width, is_sure):
+    circuit, never = idle({"a": width}), var("a") * var("a") % 4 == 2
+    assert first_meeting(circuit, never, 0.1, 0, Options().deadline) == (None, is_sure)
 
 
 def test_a_case_that_cannot_happen_is_not_waited_for():
