@@ -1,5 +1,12 @@
 """The code that decides a pass, and the tests that must notice when it is weakened."""
 
+VERDICTS = (
+    "tests/verify/test_verdicts.py tests/verify/test_report.py"
+    " tests/verify/inputs/test_conditions.py"
+)
+AMPLITUDES = "tests/verify/engines/amplitudes tests/verify/inputs/test_conditions.py"
+RULES = "tests/verify/engines/lifting/test_rules.py"
+NEAR_MISSES = "tests/read/circuits/test_near_misses.py"
 PROOF = "tests/verify/engines/proof tests/verify/test_random_circuits.py"
 LOGIC = "tests/verify/engines/logic tests/verify/engines/proof/test_wrong_gates.py"
 LIFTING = "tests/verify/engines/lifting/test_wrong_lifts.py"
@@ -12,6 +19,25 @@ SLICED = (
 
 # A file or folder, from the repository's root, and its tests.
 TARGETS = {
+    "verify/report.py": VERDICTS,
+    "verify/dispatch.py": VERDICTS,
+    "api/checking.py": VERDICTS,
+    "verify/claims/claim.py": VERDICTS,
+    "verify/claims/parts.py": VERDICTS,
+    "verify/engines/replay.py": VERDICTS,
+    "verify/inputs/conditions.py": "tests/verify/inputs",
+    "verify/engines/amplitudes/check.py": AMPLITUDES,
+    "verify/engines/amplitudes/compare.py": AMPLITUDES,
+    "verify/engines/amplitudes/equality.py": AMPLITUDES,
+    "verify/engines/amplitudes/trial.py": AMPLITUDES,
+    "verify/engines/amplitudes/outcomes.py": AMPLITUDES,
+    "verify/engines/amplitudes/gradient.py": AMPLITUDES,
+    "verify/engines/amplitudes/state.py": AMPLITUDES,
+    "verify/engines/lifting/check.py": VERDICTS,
+    "verify/engines/lifting/paths.py": RULES,
+    "verify/engines/lifting/rules.py": RULES,
+    "read/circuits/comparison.py": NEAR_MISSES,
+    "read/circuits/many_controls.py": NEAR_MISSES,
     "verify/engines/proof": PROOF,
     "verify/engines/logic": f"{LOGIC} {CLAIMS}",
     "verify/engines/mirrors.py": PROOF,
