@@ -235,14 +235,14 @@ def test_the_rounding_of_a_block_counts_once_for_each_call(angle):
 
 
 def test_the_tolerance_covers_superpositions():
-    """The equal superposition turns by 2e-5, and a basis state moves by 2e-5 / 32."""
-    circuit = QuantumCircuit(QuantumRegister(10, "a"))
-    circuit.h(range(10))
-    circuit.mcp(2e-5, list(range(9)), 9)
-    circuit.h(range(10))
+    """The equal superposition turns by 1e-5, and a basis state moves by 1e-5 / 16."""
+    circuit = QuantumCircuit(QuantumRegister(8, "a"))
+    circuit.h(range(8))
+    circuit.mcp(1e-5, list(range(7)), 7)
+    circuit.h(range(8))
     report = toffolio.verify(toffolio.load(circuit, specs=["a = a"]))
     assert report.ok
-    assert report.tolerance >= 1e-5
+    assert report.tolerance >= 5e-6
 
 
 def test_the_tolerance_covers_phases_that_differ_between_batches():

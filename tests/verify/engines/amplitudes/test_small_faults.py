@@ -95,10 +95,10 @@ def test_the_phase_that_is_promised_must_be_applied():
 
 
 def test_a_leak_and_a_wrong_phase_share_the_tolerance():
-    """Each is an error of 0.008, and together they make 0.0113."""
-    leak, turn = rx(0.016, "a0"), "rz(0.016) a0"
+    """Errors of 0.006 and 0.009 together make 0.0108."""
+    leak, turn = rx(0.012, "a0"), "rz(0.018) a0"
     for text in (leak, turn):
-        assert checked(text, action=turning()).tolerance >= 0.008
+        assert checked(text, action=turning()).tolerance >= 0.009
     assert checked(leak + turn, action=turning()).ok is False
 
 
