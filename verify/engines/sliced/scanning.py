@@ -14,7 +14,7 @@ from ...inputs.legal import contract_of
 from ...inputs.sampling import draw_inputs
 from ..workers import Deadline, run_task
 from .machine import Machine
-from .plan import Planner
+from .plan import Plan, Planner
 from .program import link
 
 _NO_GATES = Gates(np.empty((0, COLUMNS), np.int32), np.empty(0))
@@ -34,11 +34,12 @@ def first_meeting(
     program = link(claim)
     machine = Machine(claim, program, draw_inputs(idle, 1)[0], np.zeros(0, np.uint8))
     planner = Planner(claim, program, 1)
-    if is_exhaustive := planner.exhaustive_within(seconds):
-        plan, count = planner.every_input()
-    else:
-        count = planner.samples_within(seconds)
-        plan = planner.random_inputs(abs(seed), count)
     settled = run_task(machine.settled, deadline)
-    finding = run_task(partial(plan.check, machine, settled, range(count)), deadline)
-    return finding.failed, is_exhaustive
+
+    def first_among(plan: Plan, count: int) -> dict[str, int] | None:
+        return run_task(partial(plan.check, machine, settled, range(count)), deadline).failed
+
+    if planner.exhaustive_within(seconds):
+        return first_among(*planner.every_input()), True
+    count = planner.samples_within(seconds)
+    return first_among(planner.random_inputs(abs(seed), count), count), False
