@@ -56,4 +56,27 @@ TARGETS = {
     "verify/engines/lifting/lifted.py": LIFTING,
     "verify/engines/lifting/phases.py": LIFTING,
     "verify/engines/lifting/state.py": LIFTING,
+    # Steps and runs.
+    "verify/engines/steps/layers.py": "tests/verify/engines/steps/test_wrong_layers.py",
+    "verify/engines/steps/thresholds.py": "tests/verify/engines/steps/test_wrong_thresholds.py",
+    "verify/engines/steps/walks.py": "tests/verify/engines/steps/test_wrong_walks.py",
+    "verify/engines/steps/entries.py": "tests/verify/engines/steps/test_wrong_walks.py",
+    "verify/engines/steps/acceptance.py": "tests/verify/engines/steps/test_wrong_walks.py",
+    "verify/engines/steps/walker.py": "tests/verify/engines/steps/test_wrong_walks.py",
+    "verify/claims/columns.py": "tests/verify/engines/steps/test_wrong_walks.py",
+    "verify/inputs/marked.py": "tests/verify/engines/steps/test_wrong_thresholds.py",
+    "verify/inputs/moves.py": "tests/verify/engines/steps/test_wrong_walks.py",
+    **dict.fromkeys(
+        (
+            "verify/engines/steps/check.py",
+            "verify/engines/steps/stretches.py",
+            "verify/engines/steps/proofs.py",
+            "verify/engines/steps/runs.py",
+            "verify/engines/steps/cuts.py",
+            "verify/claims/factors.py",
+        ),
+        "tests/verify/engines/steps/test_wrong_layers.py"
+        " tests/verify/engines/steps/test_wrong_thresholds.py"
+        " tests/verify/engines/steps/test_wrong_walks.py",
+    ),
 }
