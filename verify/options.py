@@ -11,6 +11,8 @@ from .engines.workers import Deadline
 
 Choice = Literal["auto", "exhaustive", "sampled", "proved"]
 
+LEAST_EFFORT = 1e-9
+
 
 @dataclass(frozen=True)
 class Options:
@@ -37,7 +39,7 @@ class Options:
             within("samples", self.samples, 1, 2**50)
             if self.method in ("exhaustive", "proved"):
                 raise ToffolioError(f"samples is given, but the method is {self.method}. Give one.")
-        within("effort", self.effort, 1e-9, 1e9)
+        within("effort", self.effort, LEAST_EFFORT, 1e9)
 
     def tell(self, fraction: float) -> None:
         """Report the fraction that is done."""

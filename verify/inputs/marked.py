@@ -17,7 +17,7 @@ from ..claims.factors import Phase
 from ..engines.logic.graph import TooLargeError
 from ..engines.proof.effort import OutOfEffortError
 from ..engines.proof.solutions import Solutions
-from ..options import Options
+from ..options import LEAST_EFFORT, Options
 from .conditions import Values, solver_effort
 
 _ENOUGH = 64
@@ -38,7 +38,7 @@ def around_marked(
         found += _solved([[mark.expr]] * min(_ENOUGH, most), source, options)
     elif not (found or counts[0]):
         # The solver is slow in a long sum, and seldom finds there what a local search did not.
-        briefly = replace(options, effort=options.effort * _SHARE_FOR_A_SUM)
+        briefly = replace(options, effort=max(options.effort * _SHARE_FOR_A_SUM, LEAST_EFFORT))
         found += _solved([[mark.expr]] * min(_ENOUGH, most), source, briefly)
 
     known = Batch.of([*drawn, *found])

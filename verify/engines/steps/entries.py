@@ -16,6 +16,8 @@ from ..amplitudes.trial import ROUNDING
 from .walker import Walker
 
 _FEWEST_NEIGHBOURS = 2
+_WIDEST_LISTED = 6
+"""On so many wires, each entry that should be 0 can have a run of its own too."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,10 @@ class Entries:
         strays = sorted(weights.keys() - column.keys(), key=lambda end: -abs(weights[end]))
         in_turn = chain.from_iterable(zip_longest(odd, strays, ends))
         order = dict.fromkeys([place, *filter(None, in_turn)])
+        if len(walker.system) <= _WIDEST_LISTED:
+            order |= dict.fromkeys(map(walker.place, range(1 << len(walker.system))))
+        else:
+            trial.sampled("entries")  # The later gates may lead to ends that are no strays yet.
         if chosen is not None:
             trial.sampled("entries")
             order = dict.fromkeys([*odd[:1], *chosen])

@@ -156,7 +156,7 @@ def _require_matrix(
         if tolerance and not from_zero:
             # On a superposition, the errors of the columns may add up.
             error = (actual - common_phase(actual, expected) * expected)[:, : states.size]
-            if np.linalg.norm(error, 2) + np.linalg.norm(dirty) > allowed:
+            if np.linalg.norm(error, 2) + np.linalg.norm(dirty[: states.size]) > allowed:
                 raise UndecidedError("On a superposition, it may be off by more than is allowed.")
     check.trial.checked = max(check.trial.checked, len(set(columns)))
 

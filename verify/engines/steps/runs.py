@@ -84,7 +84,10 @@ def require_run(gates: Section, action: Action, check: Stretches) -> None:
         faults: dict[tuple[int, int], _Fault] = {}
         for shift, extra in (each for each in tries if number < last or each[1] == surplus):
             fault = run.fault(0, 0, start + shift) if shift else None
-            if not (fault := fault or run.fault(number, start + shift, start + size + extra)):
+            fault = fault or run.fault(number, start + shift, start + size + extra)
+            if not fault and size + extra < 0:  # A step that does nothing cannot give gates back.
+                fault = UndecidedError("It has fewer gates than its header gives to its steps.")
+            if not fault:
                 start, surplus = start + size + extra, surplus - extra
                 break
             faults[shift, extra] = fault

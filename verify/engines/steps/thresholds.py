@@ -15,7 +15,9 @@ from ....netlist.flatten import flatten
 from ....netlist.gates import GATE, NONE, OUTCOME, WIRES, Gate, Gates, Ops
 from ....netlist.register import Register, Wire
 from ...claims.batch import Batch
+from ...claims.claim import Claim
 from ...claims.factors import Levels, Phase
+from ..amplitudes.check import check_amplitudes
 from ..amplitudes.errors import UndecidedError, WrongError
 from ..amplitudes.section import Flags, Section, section_of
 from ..amplitudes.state import State
@@ -63,6 +65,7 @@ def _proves_comparison(
     """
     whole = section_of(flat)
     contract = Contract(requires=(var("level") <= levels.top,), sign=levels.is_good)
+    seen = set(inputs.evaluate(levels.expr))
     for spans in _spans(whole, signs, inputs, trial):
         around = (list(_comparisons(whole, span, levels, inputs, trial)) for span in spans)
         found = [each for each in around if each]
@@ -75,9 +78,15 @@ def _proves_comparison(
                     each.piece, contract, trial, "in its comparison with the threshold", 1
                 )
             except WrongError:
-                if sure and each is sure[0][-1]:
+                if sure and each is sure[0][-1] and _passes_on(seen, each.piece, contract, trial):
                     raise
     return False
+
+
+def _passes_on(levels: set[int], piece: Circuit, contract: Contract, trial: Trial) -> bool:
+    """The whole marking passed on these levels. A piece that does not was cut in a wrong place."""
+    claim, inputs = Claim(replace(piece, contract=contract)), [{"level": each} for each in levels]
+    return bool(check_amplitudes(claim, replace(trial.options, progress=None), inputs))
 
 
 def _spans(

@@ -91,15 +91,20 @@ class Walker:
             return f"flipping spin {flipped.bit_length() - 1}"
         return listed(self.inputs(end))
 
-    def forward(self, place: Place, stop: int, choose: Choose) -> State:
-        """The state after the rows before `stop`."""
-        head = self._head if self._head <= stop else 0
-        state = self._prepared.copy() if head else self._state((0, 0))
-        state.inputs, state.choose = [self.inputs(place)], choose
-        for each, value in zip(self._inputs, place, strict=False):
-            state.set_integers(each.wires, [value])
-        state.apply(self.gates[head:stop])
-        return state
+    def at_meeting(self, place: Place) -> Iterator[State]:
+        """The state at the meeting, for each sequence of outcomes.
+
+        A sequence may bring a phase of its own, which is taken out. That it is the same for all
+        columns shows when the step is squared.
+        """
+        first = None
+        for choose in self.trial.branches():
+            state = self._forward([place], self.meeting, choose).settle()
+            if first is not None:
+                state.amplitudes *= np.exp(-1j * np.angle(state.products(first).sum()))
+            elif self.gates.measures:
+                first = state.copy()
+            yield state
 
     def all_entries(self, state: State) -> dict[Place, complex]:
         """The column, from the state at the meeting, where `ends_apart`."""
@@ -114,42 +119,68 @@ class Walker:
         groups, firsts = state.groups(self.system)
         totals = np.bincount(groups, terms.real) + 1j * np.bincount(groups, terms.imag)
         ends = state.integers(self.system, among=firsts)
-        mask, alone = (1 << self.size) - 1, self.seconds[0] if len(self._inputs) == 1 else 0
-        return {(e & mask, e >> self.size | alone): t for e, t in zip(ends, totals, strict=True)}
+        return dict(zip(map(self.place, ends), totals, strict=True))
 
-    def squared_core(self, place: Place) -> Iterator[complex]:
-        """The amplitude with which U U brings the input back, found without undoing P."""
+    def place(self, system: int) -> Place:
+        """The bits of the system, as the values of its registers."""
+        alone = self.seconds[0] if len(self._inputs) == 1 else 0
+        return system & (1 << self.size) - 1, system >> self.size | alone
+
+    def squared_core(self, place: Place) -> Iterator[list[complex]]:
+        """The amplitudes with which U U brings its inputs back, found without undoing P."""
         core = self.gates[self._core]
         for choose in self.trial.branches():
-            once = self.forward(place, self._core.start, choose)
-            twice = once.copy().run(core, core)
-            yield complex(twice.products(once.settle()).sum())
+            once = self._forward(self._with_reference(place), self._core.start, choose)
+            yield _overlaps(once.copy().run(core, core), once.settle())
 
-    def squared(self, place: Place) -> Iterator[complex]:
-        """The same amplitude from two whole steps, each followed by a reflection that is exact."""
+    def squared(self, place: Place) -> Iterator[list[complex]]:
+        """The same amplitudes from two whole steps, each followed by a reflection that is exact."""
+        places = self._with_reference(place)
+        is_on = np.array([bool(second or not self.control) for _, second in places])
         for choose in self.trial.branches():
-            state = self.forward(place, len(self.gates), choose).settle()
-            negated = state.any_set(self._signal_wires) & bool(place[1] or not self.control)
-            state.amplitudes[negated] *= -1
+            state = self._forward(places, len(self.gates), choose).settle()
+            state.amplitudes[state.any_set(self._signal_wires) & is_on[state.columns]] *= -1
             require_clean(state.run(self.gates), self.action.tolerance + ROUNDING)
-            yield complex(state.products(self._state(place)).sum())
+            yield _overlaps(state, self._state(*places))
 
-    def idle(self, place: Place, *, whole: bool) -> Iterator[float]:
+    def _with_reference(self, place: Place) -> list[Place]:
+        """Where outcomes bring phases, two columns compare only if they are run together.
+
+        The annealing walks need no second one, since each column mixes with its neighbours.
+        """
+        if self.action.kind != "walk" or not self.gates.measures:
+            return [place]
+        return list(dict.fromkeys([place, (0, self.seconds[0])]))
+
+    def idle(self, spins: int, *, whole: bool) -> Iterator[float]:
         """How much stays of what one step makes of the input, in a second whose control is 0.
 
+        The input that no step has touched runs beside it, so that a phase on all of it shows.
         Unless the `whole` step is run, P is not undone between them, as far as it has no control.
         """
         control = self.circuit.register("control").wires
         depth = int(self.gates.touching(control).min(initial=self._core.start))
         rows = slice(0, len(self.gates)) if whole else slice(depth, self.reflection - depth)
         for choose in self.trial.branches():
-            once = self.forward(place, rows.stop, choose).settle()
-            once.keep(once.any_set(control))
+            once = self._forward([(spins, 0), (spins, 1)], rows.stop, choose).settle()
+            once.keep(once.any_set(control) == once.columns)
             once.set_integers(control, [0])
-            yield float(abs(once.copy().run(self.gates[rows]).products(once).sum()))
+            yield abs(sum(_overlaps(once.copy().run(self.gates[rows]), once))) / 2
 
-    def _state(self, place: Place) -> State:
-        return self.trial.state(self.circuit, [self.inputs(place)], most=_MOST_AMPLITUDES)
+    def _forward(self, places: list[Place], stop: int, choose: Choose) -> State:
+        """The state after the rows before `stop`."""
+        head = self._head if self._head <= stop and len(places) == 1 else 0
+        state = self._prepared.copy() if head else self._state(*places)
+        state.choose = choose
+        if head:
+            state.inputs = [self.inputs(places[0])]
+            for each, value in zip(self._inputs, places[0], strict=False):
+                state.set_integers(each.wires, [value])
+        state.apply(self.gates[head:stop])
+        return state
+
+    def _state(self, *places: Place) -> State:
+        return self.trial.state(self.circuit, list(map(self.inputs, places)), most=_MOST_AMPLITUDES)
 
     @cached_property
     def _prepared(self) -> State:
@@ -164,3 +195,9 @@ class Walker:
             return self._state(end).run(self.gates[self.meeting :].inverse())
         except WrongError as fault:
             raise fault.within("run backwards, as a walk must be able to") from None
+
+
+def _overlaps(state: State, other: State) -> list[complex]:
+    """One for each input."""
+    terms, columns = state.products(other), state.columns
+    return [complex(terms[columns == each].sum()) for each in range(len(state.inputs))]

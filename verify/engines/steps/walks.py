@@ -74,8 +74,7 @@ def _require_columns(
             return
         trial.checked += 1
         trial.work += definition
-        for choose in trial.branches():
-            state = walker.forward(place, walker.meeting, choose).settle()
+        for state in walker.at_meeting(place):
             compared = entries.compare(place, state, budget / fewest)
             if table:
                 table.note(place, compared)
@@ -88,6 +87,8 @@ def _require_columns(
             trial.sampled("inputs")
         if walker.control and spent < budget:
             _require_idle(walker, (place[0], 1), reflects)
+        elif walker.control:
+            trial.sampled("inputs")
         options.tell(min(1, spent / budget))
 
 
@@ -110,8 +111,7 @@ def _require_table(walker: Walker, entries: Entries, table: Table, budget: float
         trial.checked += 1
         trial.work += definition
         chosen = table.wanted(spins, of_copies=not is_new_word)
-        for choose in trial.branches():
-            state = walker.forward((spins, 0), walker.meeting, choose).settle()
+        for state in walker.at_meeting((spins, 0)):
             table.note((spins, 0), entries.compare((spins, 0), state, left, chosen))
     if not table.is_whole:
         trial.notes.append(
@@ -216,15 +216,16 @@ def _require_involution(
 ) -> None:
     """U U must bring the input back, with the phase that it gives every other."""
 
-    def fault(overlaps: Iterator[complex]) -> WrongError | None:
+    def fault(runs: Iterator[list[complex]]) -> WrongError | None:
         # A state that is off by d has an overlap that is short by d^2 / 2, and U U is two steps.
         distance = 2 * walker.action.tolerance
-        for overlap in overlaps:
-            phase = squares[0] if squares else np.exp(1j * np.angle(overlap))
-            is_short = 1 - abs(overlap) > distance**2 / 2 + ROUNDING
-            if is_short or abs(overlap - phase) > 2 * distance + ROUNDING:
-                what = "the step does not undo itself but for its reflection, so it is no walk"
-                return WrongError.on(walker.inputs(place), "phase", what)
+        for overlaps in runs:
+            phase = squares[0] if squares else np.exp(1j * np.angle(overlaps[-1]))
+            for overlap in overlaps:
+                is_short = 1 - abs(overlap) > distance**2 / 2 + ROUNDING
+                if is_short or abs(overlap - phase) > 2 * distance + ROUNDING:
+                    what = "the step does not undo itself but for its reflection, so it is no walk"
+                    return WrongError.on(walker.inputs(place), "phase", what)
             if not walker.gates.measures:  # Outcomes bring phases of their own.
                 squares[:] = [phase]
         return None
@@ -250,7 +251,7 @@ def _require_idle(walker: Walker, place: Place, reflects: WrongError | None) -> 
     """With its control at 0, a step must also leave alone the states that earlier steps made."""
 
     def is_idle(whole: bool) -> bool:
-        return all(kept > 1 - ROUNDING for kept in walker.idle(place, whole=whole))
+        return all(kept > 1 - ROUNDING for kept in walker.idle(place[0], whole=whole))
 
     with suppress(WrongError):
         if not reflects and is_idle(whole=False):

@@ -277,11 +277,20 @@ def test_the_worst_outcome_counts():
 @pytest.mark.parametrize(
     "leak", [tilt(1, 0.14) + tilt(0, 0.14, 1), tilt(2, 0.12) + tilt(0, 0.14, 1)]
 )
-def test_in_a_run_the_errors_of_the_columns_add_up(leak):
+def test_the_errors_of_the_columns_add_up(leak):
     """Two turns about X leave each column within 0.1, but move |++> further."""
     action, text = evolution((0.3, 0), tolerance=0.1), f"rz=-0.3 0; {leak}"
-    assert check(text, action).ok
+    assert check(text, evolution((0.3, 0), tolerance=0.3)).ok
+    assert check(text, action).ok is None
     assert check(text, run_of((action, 1, 15))).ok is None
+
+
+def test_no_gate_counts_for_two_steps_of_a_run():
+    """The step that marks nothing would give back more gates than it has."""
+    turn, nothing = evolution((0.3, 0)), marking(SPINS > 7)
+    steps = [(turn, 1, 1), (nothing, 1, 1), (turn, 1, 1), (marking(SPINS & 3 == 3), 1, 1)]
+    assert check("rz=-0.3 0; rz=-0.3 0; cz 0 1", run_of(*steps)).ok
+    assert not check("rz=-0.3 0; cz 0 1", run_of(*steps))
 
 
 WIDE = 12

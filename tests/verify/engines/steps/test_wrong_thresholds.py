@@ -124,6 +124,15 @@ def pins_the_threshold(report):
     return bool(report) and "levels" not in report.sampled
 
 
+def test_signs_that_cut_a_comparison_in_two_do_not_make_it_wrong():
+    assert marked(idle_signs, compare()).ok
+    assert marked(idle_signs, compare(EDGE + 2)).ok is False
+
+
+def test_the_least_effort_leaves_some_for_the_search():
+    assert marked(compare(1), below=1, effort=1e-9).ok is not False
+
+
 @pytest.mark.parametrize(
     "before", [(), (idle_flips,), (idle_signs,), (measured_and,), (sign_of_a_copy,) * 2]
 )

@@ -141,6 +141,35 @@ def test_a_walk_must_be_one_for_every_outcome(text):
     assert check(text.format(step), HALF_Z0).ok is False
 
 
+@pytest.mark.parametrize("hidden", ["", "h a1 a1"])
+def test_an_outcome_may_bring_a_phase_only_if_all_columns_get_it(hidden):
+    assert check(f"measure a @; x 0 @; z 0 @; x 0 @; z 0 @; {STEP} {hidden}").ok
+    assert check(f"cx 0 a; measure a @; z 0 @; {STEP} {hidden}").ok
+    assert check(f"cx 0 a; measure a @; {STEP} {hidden}").ok is False
+    assert check(f"measure a @; z 0 @; {STEP} {hidden}").ok is False
+
+
+def test_a_walk_that_measures_is_held_to_one_phase_where_its_column_is_zero():
+    """The S acts where the spins differ, so that U U is -1 on just those columns."""
+    assert check(f"measure a @; cx 0 1; s 1; cx 0 1; {STEP}").ok is False
+
+
+@pytest.mark.parametrize("hidden", ["", "h a a"])
+def test_a_walk_whose_control_is_0_must_not_reflect(hidden):
+    """Where the energy is 0, one step leaves nothing in the block, and all of it is negated."""
+    select = "h s; ccz c s 0; x s; ccz c s 1; x s; h s;"
+    assert check(f"{select} cz c s; {hidden}", control=1).ok
+    assert check(f"{select} z s; {hidden}", control=1).ok is False
+
+
+def test_an_entry_that_should_be_zero_is_compared_or_else_called_sampled():
+    """Its block is (Z0 + X0 X1) / 2, and the flips come after the two directions meet."""
+    text = f"h s; z 0 0; {IDLE_HADAMARDS} cz s 0; x s; cx s 0 s 1; x s; h s; z s"
+    assert check(text, HALF_Z0).ok is False
+    report = check(text, HALF_Z0, spins=7, options={"samples": 1})
+    assert not report or "entries" in report.sampled
+
+
 def test_two_whole_steps_show_whether_there_is_a_reflection():
     assert check(TILTED.format("z 0 s;") + "z s; h a a", HALF_Z0).ok
     assert check(TILTED.format("z 0 s;"), HALF_Z0).ok is False
@@ -560,11 +589,11 @@ def test_a_word_is_read_only_by_all_of_its_entries_in_a_column_with_no_move():
 def test_a_move_is_found_for_every_cost_of_a_flip(size, work):
     """A flip costs one for each other spin that differs from a pattern."""
     weight = sum((SPINS ^ 0x5A6) >> i & 1 for i in range(size))
-    moves = varied_moves(weight * (weight - 1) >> 1, size, work, 0, Deadline())
+    moves, _ = varied_moves(weight * (weight - 1) >> 1, size, work, 0, Deadline())
     found = {(move.flipped, abs(move.change)) for move in moves}
     assert found == set(product(range(size), repeat=2))
 
 
 def test_no_move_is_missed_where_the_work_pays_for_every_assignment():
-    moves = varied_moves(SPINS == 0x2A6, 10, 10**4, 0, Deadline())
+    moves, _ = varied_moves(SPINS == 0x2A6, 10, 10**4, 0, Deadline())
     assert {move.flipped for move in moves if move.change} == set(range(10))
