@@ -234,30 +234,6 @@ def test_the_rounding_of_a_block_counts_once_for_each_call(angle):
     assert report.tolerance == pytest.approx(1000 * abs(math.remainder(angle, math.tau)), rel=1e-3)
 
 
-def test_the_tolerance_covers_superpositions():
-    """The equal superposition turns by 1e-5, and a basis state moves by 1e-5 / 16."""
-    circuit = QuantumCircuit(QuantumRegister(8, "a"))
-    circuit.h(range(8))
-    circuit.mcp(1e-5, list(range(7)), 7)
-    circuit.h(range(8))
-    report = toffolio.verify(toffolio.load(circuit, specs=["a = a"]))
-    assert report.ok
-    assert report.tolerance >= 5e-6
-
-
-def test_the_tolerance_covers_phases_that_differ_between_batches():
-    """Inputs turn by up to 1.6e-6 one way in one batch, and as much the other way in another."""
-    plain, turned = QuantumCircuit(10), QuantumCircuit(10)
-    for angle in (0.8e-6, -0.8e-6):
-        turned.x(9)
-        turned.cp(angle, 9, 8)
-        turned.mcp(angle, [9, 1, 2, 3], 8)
-    turned.h(0)
-    plain.h(0)
-    report = toffolio.verify(turned, equals=plain, method="exhaustive")
-    assert not report or report.tolerance >= 1.6e-6
-
-
 @pytest.mark.filterwarnings("ignore::toffolio.ToffolioWarning")
 def test_rounding_does_not_make_a_right_circuit_wrong():
     circuit = QuantumCircuit(QuantumRegister(1, "a"))

@@ -83,11 +83,9 @@ def _require_columns(
                 thorough_work += trial.cost(_require_clean_end, walker, state, budget)
         if is_thorough:
             thorough_work += trial.cost(_require_involution, walker, place, reflects, squares)
+            if walker.control:
+                thorough_work += trial.cost(_require_idle, walker, (place[0], 1), reflects)
         else:
-            trial.sampled("inputs")
-        if walker.control and spent < budget:
-            _require_idle(walker, (place[0], 1), reflects)
-        elif walker.control:
             trial.sampled("inputs")
         options.tell(min(1, spent / budget))
 

@@ -102,6 +102,16 @@ def test_a_leak_and_a_wrong_phase_share_the_tolerance():
     assert checked(leak + turn, action=turning()).ok is False
 
 
+def test_leaks_that_a_superposition_may_add_up_leave_the_check_undecided():
+    assert checked(rx(0.016, "a0"), action=turning()).ok is None
+
+
+def test_the_tolerance_of_equality_on_one_input_covers_a_leak_beside_a_dirty_ancilla():
+    """Each is an error of 9e-7, and together they make 1.27e-6."""
+    report = checked(rx(1.8e-6, "z0") + rx(1.8e-6, "w0"), "z:1:zero", equals="")
+    assert not report or report.tolerance >= 1.27e-6
+
+
 def test_leaks_that_are_each_allowed_add_up():
     assert checked(rx(0.016, "a0") + rx(0.016, "a1"), "a:2", action=turning()).ok is False
 

@@ -399,6 +399,13 @@ def test_wide_signs_may_permute_the_equal_superposition():
     assert check(f"{start} z 1", LOW, 24, **options).ok is False
 
 
+def test_the_state_that_is_permuted_into_the_marked_one_is_tried():
+    start, rare = on_all("h", 24) + "x 0 5 9 14;", marking(SPINS == 0x5A6B3C)
+    options = {"options": {"effort": 1e-4, "samples": 8}, **FROM_ZERO}
+    assert check(start, rare, 24, **options).ok is False
+    assert check(f"{start} measure 24 @", rare, 24, **options).ok is None
+
+
 def test_what_is_no_definition_does_not_pass():
     assert check("x 0", Action("steps")).ok is None
     assert check("rz=3 0", evolution((0.3, 0), tolerance=1)).ok is None

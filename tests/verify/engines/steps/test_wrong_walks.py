@@ -21,7 +21,7 @@ from toffolio.verify.engines.amplitudes.errors import TooManyAmplitudesError
 from toffolio.verify.engines.amplitudes.section import section_of
 from toffolio.verify.engines.amplitudes.trial import Trial
 from toffolio.verify.engines.sliced import plan
-from toffolio.verify.engines.steps import walks
+from toffolio.verify.engines.steps import acceptance, walks
 from toffolio.verify.engines.steps.acceptance import Table
 from toffolio.verify.engines.steps.walker import Walker
 from toffolio.verify.engines.workers import Deadline
@@ -147,6 +147,7 @@ def test_an_outcome_may_bring_a_phase_only_if_all_columns_get_it(hidden):
     assert check(f"cx 0 a; measure a @; z 0 @; {STEP} {hidden}").ok
     assert check(f"cx 0 a; measure a @; {STEP} {hidden}").ok is False
     assert check(f"measure a @; z 0 @; {STEP} {hidden}").ok is False
+    assert check(f"measure a @; {STEP} z 0 @; {hidden}").ok is False
 
 
 def test_a_walk_that_measures_is_held_to_one_phase_where_its_column_is_zero():
@@ -166,8 +167,8 @@ def test_an_entry_that_should_be_zero_is_compared_or_else_called_sampled():
     """Its block is (Z0 + X0 X1) / 2, and the flips come after the two directions meet."""
     text = f"h s; z 0 0; {IDLE_HADAMARDS} cz s 0; x s; cx s 0 s 1; x s; h s; z s"
     assert check(text, HALF_Z0).ok is False
-    report = check(text, HALF_Z0, spins=7, options={"samples": 1})
-    assert not report or "entries" in report.sampled
+    right = f"h s; z 0 0; {IDLE_HADAMARDS} {SELECT} h s; z s"
+    assert "entries" in check(right, spins=7, options={"samples": 1}).sampled
 
 
 def test_two_whole_steps_show_whether_there_is_a_reflection():
@@ -529,6 +530,18 @@ def test_a_table_that_the_effort_does_not_cover_is_said_to_be_sampled():
 def test_entries_that_the_effort_does_not_cover_are_said_to_be_sampled():
     report = check(accepts_all(IDLE_HADAMARDS), walk(0 * Z0, 4, 1), {**ONE_COLUMN, **FEW}, **FOUR)
     assert "entries" in report.sampled
+
+
+def test_a_wide_walk_must_flip_every_spin():
+    text, action = accepts_all(IDLE_HADAMARDS), walk(0 * Z0, 4, 1)
+    assert check(text, action, {"samples": 1}, spins=7, site=2).ok is False
+
+
+def test_a_table_is_sampled_unless_the_search_saw_every_flip(monkeypatch):
+    action = annealing("metropolis", 0.001, WELL, root_error=0.01)
+    assert check(accepts_all(), action, **FOUR).verdict == "proved"
+    monkeypatch.setattr(acceptance, "varied_moves", lambda *given: (varied_moves(*given)[0], False))
+    assert check(accepts_all(), action, **FOUR).sampled == ("table",)
 
 
 def table_of(action, spins):
