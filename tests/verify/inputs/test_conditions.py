@@ -14,6 +14,8 @@ from toffolio.verify.options import Options
 WIDTHS = {"a": 48, "b": 48, "c": 96, "t": 1}
 SEMIPRIME = 3_141_592_661 * 2_718_281_831
 SELDOM_SET = " & ".join(f"(c ^ c >> 1 ^ 0x9E3779B97F4A7C15F39CC060) >> {4 * i}" for i in range(24))
+NEITHER = "((a ^ a >> 1 != 0xFEDCBA987) | (c ^ c >> 1 != 0x123456789)) ^ 1"
+ONE_PATTERN = " & ".join(f"e{i}" if 0x9E3779B97F >> i & 1 else f"(e0 ^ e{i})" for i in range(40))
 
 
 @pytest.mark.parametrize(
@@ -29,7 +31,6 @@ SELDOM_SET = " & ".join(f"(c ^ c >> 1 ^ 0x9E3779B97F4A7C15F39CC060) >> {4 * i}" 
         {"outputs": {"t": "t ^ ((a ^ 0x5A5A5A5A5A) + 0x777777 + 2**48 - 0x777778 >> 48 ^ 1)"}},
         {"ensures": ["final(a) ^ 0x123456 != 0xFEDCBA987 or final(t) != t"]},
         {"outputs": {"b": "b + (a ^ 0x123456 == 0xFEDCBA987) * (c & 0xFFF == 0) * 5"}},
-        {"outputs": {"b": f"b + (a == 0xFEDCBA987) * ({SELDOM_SET})"}},
         {"sign": "a ^ 0x123456 == 0xFEDCBA987"},
         {"ensures": ["a ^ 0x123456 != 0xFEDCBA987"]},
     ],
@@ -61,11 +62,18 @@ def test_a_comparison_is_tried_together_with_the_flag_beside_it(seed):
     assert verify(c.finish(), samples=200, seed=seed).ok is False
 
 
-def test_a_condition_may_be_made_of_flags_alone():
-    flags = {f"e{i}": 1 for i in range(40)}
-    rare = " & ".join(f"e{i}" if 0x9E3779B97F >> i & 1 else f"(e0 ^ e{i})" for i in range(40))
-    circuit = idle({**flags, "t": 1}, outputs={"t": f"t ^ {rare}"})
-    assert verify(circuit, samples=16).ok is False
+@pytest.mark.parametrize(
+    "rare",
+    [f"(a == 0xFEDCBA987) * ({SELDOM_SET})", ONE_PATTERN, NEITHER],
+    ids=["value", "flags", "or"],
+)
+def test_what_is_made_of_comparisons_and_flags_is_a_case_too(rare):
+    c = toffolio.Builder()
+    for name, width in {"a": 48, "c": 96, **{f"e{i}": 1 for i in range(40)}}.items():
+        c.register(name, width)
+    c.xor(c.register("u", 4), c.register("t", 4))
+    c.promise({"t": f"t ^ u ^ ({rare})"})
+    assert verify(c.finish(), samples=400).ok is False
 
 
 def test_chance_finds_what_the_solver_cannot():
