@@ -14,7 +14,7 @@ from toffolio.verify.options import Options
 WIDTHS = {"a": 48, "b": 48, "c": 96, "t": 1}
 SEMIPRIME = 3_141_592_661 * 2_718_281_831
 SELDOM_SET = " & ".join(f"(c ^ c >> 1 ^ 0x9E3779B97F4A7C15F39CC060) >> {4 * i}" for i in range(24))
-NEITHER = "((a ^ a >> 1 != 0xFEDCBA987) | (c ^ c >> 1 != 0x123456789)) ^ 1"
+NEITHER = "1 - ((a + c != 0x123456789AB) | (a - c != 0x3456789AB))"
 ONE_PATTERN = " & ".join(f"e{i}" if 0x9E3779B97F >> i & 1 else f"(e0 ^ e{i})" for i in range(40))
 
 
