@@ -136,7 +136,8 @@ class Circuit:
     @cached_property
     def total_rounding(self) -> float:
         """Its `rounding`, and that of every call."""
-        called = (times * callee.total_rounding for callee, times in self.callees.items())
+        rounded = (each for each in self.callees if each.total_rounding)
+        called = (self.callees[each] * each.total_rounding for each in rounded)
         return self.rounding + sum(called)
 
     @property

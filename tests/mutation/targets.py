@@ -11,7 +11,10 @@ PROOF = "tests/verify/engines/proof tests/verify/test_random_circuits.py"
 LOGIC = "tests/verify/engines/logic tests/verify/engines/proof/test_wrong_gates.py"
 LIFTING = "tests/verify/engines/lifting/test_wrong_lifts.py"
 CLAIMS = "tests/verify/claims"
-SEARCH = "tests/verify/engines/test_bits.py tests/verify/inputs/test_conditions.py"
+SEARCH = (
+    "tests/verify/engines/test_bits.py tests/verify/inputs/test_conditions.py"
+    " tests/verify/engines/proof/test_long_circuits.py"
+)
 SLICED = (
     "tests/verify/engines/sliced tests/verify/engines/test_bits.py"
     " tests/verify/test_random_circuits.py"

@@ -2,7 +2,10 @@
 
 import math
 from contextlib import suppress
+from dataclasses import replace
 
+from ...netlist import limits
+from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
 from ..claims.claim import Claim
 from ..failures.explain import explain
@@ -12,13 +15,15 @@ from ..options import Options
 from ..report import Counterexample, Method, Report, Sampled, lemma_of
 from .logic.graph import TooLargeError
 from .proof.effort import OutOfEffortError
+from .proof.prove import BUDGET, Prover, is_repetitive
 from .search import Search, Witness
 from .sliced.plan import MOST_FREE_BITS
 from .workers import Deadline, OutOfTimeError
 
+Failure = Witness | Counterexample
+
 _SAMPLING_SHARE = 1 / 3
 _MOST_DRAWS_FOR_EACH = 32
-_SAMPLES_BEFORE_A_PROOF = 256
 _PROOF_STEPS_A_SECOND = 250_000
 """Of the effort. A step is under a microsecond, so a proof that fails wastes under a quarter."""
 _FEWEST_STEPS_A_GATE = 10
@@ -31,15 +36,22 @@ def check_bits(claim: Claim, options: Options) -> Report:
     if options.method == "proved" and claim.function:
         raise ToffolioError("a Python function cannot be proved. State it as a contract.")
     search = Search(claim, options)
-    used: Method = "sampled" if options.method == "auto" else options.method
+    if options.method == "proved":
+        return _by_proof(claim, search, options, math.inf)
     is_open = options.method == "auto" and not options.samples
+    if is_open and not (claim.function or claim.other) and _is_better_proved(claim.circuit):
+        report = _by_proof(claim, search, options, options.effort * _PROOF_STEPS_A_SECOND)
+        if report.ok is not None or claim.circuit.size > limits.EXPANDED_GATES.most:
+            return report
+        search = Search(claim, options)
+
+    used: Method = "exhaustive" if options.method == "exhaustive" else "sampled"
     if is_open and search.planner.exhaustive_within(options.effort):
         used = "exhaustive"
+    witness: Failure | None
     try:
         if used == "exhaustive":
             witness = search.exhaust()
-        elif used == "proved":
-            witness = _check_corners(search) or search.prove(math.inf)
         elif is_open and not claim.function:
             found = _try_proof(claim, search, options)
             used, witness = found or ("sampled", _sample(search, options))
@@ -47,10 +59,55 @@ def check_bits(claim: Claim, options: Options) -> Report:
             witness = _sample(search, options)
     except OutOfTimeError:
         return Report(None, used, search.checked, note=OutOfTimeError.note)
-    except TooLargeError:
-        note = "The circuit or its contract is too large to prove. Sample it."
-        return Report(None, used, search.checked, note=note)
     return _report(claim, search, used, witness, options)
+
+
+def _is_better_proved(circuit: Circuit) -> bool:
+    """Whether even one batch of inputs takes long, where a lemma for each block may not."""
+    return circuit.size > BUDGET and is_repetitive(circuit)
+
+
+def _by_proof(claim: Claim, search: Search, options: Options, steps: float) -> Report:
+    prover = search.prover(steps)
+    try:
+        try:
+            witness = search.prove(prover)
+        except (TooLargeError, OutOfEffortError):
+            is_runnable = all(each.size <= limits.EXPANDED_GATES.most for each in claim.circuits)
+            if not (is_runnable and steps == math.inf and (witness := search.check_corners())):
+                return Report(None, "proved", 0, note=_why_open(claim, prover, is_runnable))
+    except OutOfTimeError:
+        where = (
+            f" It was proving the block {prover.under_way[-1].name}." if prover.under_way else ""
+        )
+        note = f"{OutOfTimeError.note}{where} {_obstacle(claim, prover)}"
+        return Report(None, "proved", search.checked, note=note.strip())
+    report = _report(claim, search, "proved", witness, options)
+    found = report.counterexample
+    return replace(report, counterexample=found and _with_block(found, claim, prover))
+
+
+def _obstacle(claim: Claim, prover: Prover) -> str:
+    """Where the proof by blocks stopped, as a sentence."""
+    found = prover.obstacles.get(claim.circuit)
+    if found is None:
+        return ""
+    subject = "It" if found.block is claim.circuit else f"Its block {found.block.name}"
+    return f"{subject} {found.what}."
+
+
+def _why_open(claim: Claim, prover: Prover, is_runnable: bool) -> str:
+    remedy = "Sample it." if is_runnable else "Give its blocks contracts that say more."
+    reason = "The circuit or its contract is too large to prove gate by gate."
+    return f"{_obstacle(claim, prover)} {reason} {remedy}".strip()
+
+
+def _with_block(found: Counterexample, claim: Claim, prover: Prover) -> Counterexample:
+    """The counterexample, and the block that breaks its own contract, if one does."""
+    obstacle = prover.obstacles.get(claim.circuit)
+    if obstacle is None or not obstacle.is_fault:
+        return found
+    return replace(found, detail=f"{found.detail}\n{_obstacle(claim, prover)}")
 
 
 def check_every_input(claim: Claim, options: Options) -> Report | None:
@@ -67,13 +124,13 @@ def check_every_input(claim: Claim, options: Options) -> Report | None:
 
 def _try_proof(
     claim: Claim, search: Search, options: Options
-) -> tuple[Method, Witness | None] | None:
+) -> tuple[Method, Failure | None] | None:
     """A proof or a failing input, if a fixed amount of work gives one."""
     if _may_be_proved(claim, options):
-        if witness := _check_corners(search):
+        if witness := search.check_corners():
             return "sampled", witness
         with suppress(OutOfEffortError, TooLargeError):
-            return "proved", search.prove(options.effort * _PROOF_STEPS_A_SECOND)
+            return "proved", search.prove(search.prover(options.effort * _PROOF_STEPS_A_SECOND))
         search.checked = 0  # The samples start with the same corners.
     return None
 
@@ -84,11 +141,6 @@ def _may_be_proved(claim: Claim, options: Options) -> bool:
     return is_affordable and count_free_bits(claim.circuit) <= _MOST_BITS
 
 
-def _check_corners(search: Search) -> Witness | None:
-    """Awkward inputs expose most faults sooner than a proof would."""
-    return search.check_awkward(_SAMPLES_BEFORE_A_PROOF)
-
-
 def _sample(search: Search, options: Options) -> Witness | None:
     if options.samples:
         return search.sample(options.samples, most_draws=_MOST_DRAWS_FOR_EACH * options.samples)
@@ -96,14 +148,16 @@ def _sample(search: Search, options: Options) -> Witness | None:
     return search.sample(planned, most_draws=int(planned / _SAMPLING_SHARE))
 
 
-def _counterexample(witness: Witness, deadline: Deadline) -> Counterexample:
+def _counterexample(witness: Failure, deadline: Deadline) -> Counterexample:
+    if isinstance(witness, Counterexample):
+        return witness
     machine = witness.machine
     inputs = shrink(witness, deadline).inputs
     return explain(machine.claim, inputs, machine.anchor, machine.outcomes.tolist())
 
 
 def _report(
-    claim: Claim, search: Search, method: Method, witness: Witness | None, options: Options
+    claim: Claim, search: Search, method: Method, witness: Failure | None, options: Options
 ) -> Report:
     if witness:
         found = _counterexample(witness, options.deadline)

@@ -4,7 +4,7 @@ import random
 from collections.abc import Callable, Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -12,16 +12,18 @@ from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
 from ..claims.batch import Batch
 from ..claims.claim import Claim
+from ..failures.by_blocks import counterexample_by_blocks
 from ..inputs.conditions import Goal, draw_telling_inputs
-from ..inputs.legal import count_free_bits, count_legal, start_values
+from ..inputs.legal import count_free_bits, count_legal, spans, start_values
 from ..inputs.sampling import draw_inputs
 from ..options import Options
-from ..report import Lemma
+from ..report import Counterexample, Lemma
 from .proof.effort import Effort
+from .proof.prove import BUDGET, Prover, Refutation
 from .sliced.machine import Finding, Machine
-from .sliced.outcomes import outcomes_for
+from .sliced.outcomes import Outcomes, outcomes_for
 from .sliced.plan import MOST_FREE_BITS, Plan, Planner
-from .sliced.program import link
+from .sliced.program import Program, link
 from .workers import Task, cores, run_task, run_tasks
 
 _TASK_SECONDS = 0.05
@@ -29,6 +31,9 @@ _CLUSTER_TASK_SECONDS = 0.3
 _CLUSTER_TASKS = 128
 _MEMORY = 2**29
 _AWKWARD_SAMPLES = 1024
+_CORNERS = 256
+_FEWEST_GATES_RUN = 1000
+"""A shorter block is proved or refuted sooner than its corner cases could be run."""
 
 
 @dataclass(frozen=True)
@@ -47,14 +52,30 @@ class Search:
         self.lemmas: list[Lemma] = []
         self.missed: Goal | None = None
         """A case of the contract that the sample lacks."""
-        self._options = options
-        (anchor,) = draw_inputs(claim.circuit, 1, seed=options.seed)
-        self._program = program = link(claim)
-        self.outcomes = outcomes_for(claim, options.seed, steered=program.steered)
-        self._machines = [Machine(claim, program, anchor, each) for each in self.outcomes.sequences]
-        self.planner = Planner(claim, program, len(self._machines))
+        self._options, self._has_run_corners = options, False
+        (self._anchor,) = draw_inputs(claim.circuit, 1, seed=options.seed)
         self._claim, self._seed, self._deadline = claim, options.seed, options.deadline
         self._executor, self._progress = options.executor, options.tell
+
+    @cached_property
+    def _program(self) -> Program:
+        """Linked only once an input is to be run, which a proof may never need."""
+        return link(self._claim)
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        """The sequences of outcomes that each input runs under."""
+        return outcomes_for(self._claim, self._seed, steered=self._program.steered)
+
+    @cached_property
+    def planner(self) -> Planner:
+        """What running the inputs would cost."""
+        return Planner(self._claim, self._program, len(self._machines))
+
+    @cached_property
+    def _machines(self) -> list[Machine]:
+        claim, program = self._claim, self._program
+        return [Machine(claim, program, self._anchor, each) for each in self.outcomes.sequences]
 
     def exhaust(self) -> Witness | None:
         """Check every legal input."""
@@ -83,26 +104,46 @@ class Search:
             start += draws + -draws % plan.batch
         return witness
 
-    def prove(self, steps: float) -> Witness | None:
-        """Prove the claim within so many steps of work, or find an input on which it fails."""
-        from .proof.prove import Prover
+    def prover(self, steps: float) -> Prover:
+        """One that may take so many steps of work."""
+        return Prover(
+            Effort(self._deadline, steps), self._passes_every_input, self._fails_on_corners
+        )
 
-        circuit, machine = self._claim.circuit, self._machines[0]
-        prover = Prover(Effort(self._deadline, steps), self._passes_every_input)
-        if refutation := prover.prove(self._claim, machine.anchor, self._progress):
-            machine = replace(machine, outcomes=np.array(refutation.outcomes, np.uint8))
+    def prove(self, prover: Prover) -> Witness | Counterexample | None:
+        """Prove the claim, or find an input on which it fails."""
+        circuit = self._claim.circuit
+        if refutation := prover.prove(self._claim, self._anchor, self._progress):
+            if refutation.shown:
+                return refutation.shown
+            machine = replace(self._machines[0], outcomes=np.array(refutation.outcomes, np.uint8))
             return Witness(start_values(circuit, refutation.free), machine)
-        self.checked, self.lemmas = count_legal(circuit) or self.checked, prover.lemmas
+        self.checked = count_legal(circuit) or len(draw_inputs(circuit, _CORNERS, seed=self._seed))
+        self.lemmas = prover.lemmas
         self._progress(1)
         return None
+
+    def _fails_on_corners(self, claim: Claim, prover: Prover) -> Refutation | None:
+        """For the whole circuit, or for one of its blocks."""
+        circuit, is_whole = claim.circuit, claim is self._claim
+        if circuit.size > BUDGET:
+            found = counterexample_by_blocks(claim, prover) if is_whole else None
+            return None if found is None else Refutation(_free(circuit, found.inputs), [], found)
+        if self._has_run_corners if is_whole else circuit.size < _FEWEST_GATES_RUN:
+            return None
+        search = self if is_whole else Search(claim, Options(deadline=self._deadline))
+        if (witness := search.check_corners()) is None:
+            return None
+        return Refutation(_free(circuit, witness.inputs), witness.machine.outcomes.tolist())
 
     def _passes_every_input(self, block: Circuit) -> bool:
         search = Search(Claim(block), Options(deadline=self._deadline))
         return search.outcomes.complete and search.exhaust() is None
 
-    def check_awkward(self, count: int) -> Witness | None:
+    def check_corners(self) -> Witness | None:
         """Check corner cases, and inputs with long carries."""
-        return self._check(draw_inputs(self._claim.circuit, count, seed=self._seed))
+        self._has_run_corners = True
+        return self._check(draw_inputs(self._claim.circuit, _CORNERS, seed=self._seed))
 
     def _check(self, inputs: list[dict[str, int]]) -> Witness | None:
         batch = Batch.of(inputs)
@@ -141,3 +182,7 @@ class Search:
         if self._claim.function:  # It need not be safe to call from two threads.
             return 1
         return max(min(cores(), _MEMORY // self._program.state_bytes), 1)
+
+
+def _free(circuit: Circuit, inputs: dict[str, int]) -> dict[str, int]:
+    return {span.register.name: inputs[span.register.name] for span in spans(circuit)}

@@ -12,7 +12,7 @@ from itertools import chain, repeat
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
 from ...netlist.flatten import chunks
-from ...netlist.gates import BIT_LEVEL, NONE, Gate
+from ...netlist.gates import BIT_LEVEL, NONE, Gate, Gates
 from ...netlist.register import Register, Wire
 from ..inputs.legal import start_values
 from ..report import Kind
@@ -69,6 +69,16 @@ def simulate(
     phase, fault, kickbacks = _run(circuit, gates, bits, chain(outcomes, coins), coins)
     registers = {register.name: read(register, bits) for register in circuit.registers}
     return Run(registers, 1 - 2 * phase, fault or _dirty_ancilla(circuit, bits), kickbacks)
+
+
+def apply_gates(circuit: Circuit, gates: Gates, bits: list[int]) -> tuple[int, Fault | None]:
+    """Apply gates to the circuit's wires in place, with every outcome 0.
+
+    Returns 1 if they negate the amplitude, and the first misuse, numbered among these gates.
+    """
+    some = iter(zip(*gates.ops.T.tolist(), strict=True))
+    phase, fault, _ = _run(circuit, some, bits, repeat(0), repeat(0))
+    return phase, fault
 
 
 def require_bit_level(circuit: Circuit) -> None:

@@ -28,7 +28,7 @@ def explain(
     A wrong value comes first, then a misused wire, then a phase that is not the anchor's.
     """
     runs = _replay(claim, inputs, outcomes)
-    found = _wrong_value(claim, inputs, runs) or _misused_wire(claim, inputs, runs)
+    found = wrong_value(claim, inputs, runs) or _misused_wire(claim, inputs, runs)
     found = found or _wrong_phase(claim, inputs, runs, anchor, _replay(claim, anchor, outcomes))
     if found is None:
         raise RuntimeError(
@@ -61,7 +61,8 @@ def _free(claim: Claim, inputs: Mapping[str, int]) -> dict[str, int]:
     return {span.register.name: inputs[span.register.name] for span in spans(claim.circuit)}
 
 
-def _wrong_value(claim: Claim, inputs: Mapping[str, int], runs: list[Run]) -> Counterexample | None:
+def wrong_value(claim: Claim, inputs: Mapping[str, int], runs: list[Run]) -> Counterexample | None:
+    """The counterexample, if the registers after these runs are not what is claimed."""
     actual, fault = runs[0].registers, runs[0].fault
     if claim.other:
         expected = {each.name: runs[1].registers[each.name] for each in claim.compared}

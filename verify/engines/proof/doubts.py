@@ -10,14 +10,37 @@ from ...claims.batch import Batch
 from ...claims.claim import Claim
 from ...inputs.legal import count_free_bits
 from ..logic import words
-from ..logic.graph import FALSE, Bit
+from ..logic.graph import FALSE, Bit, Logic
 from ..logic.lower import Scope
 from ..simulate import rows
 from .symbolic import Trace
 
+Task = tuple[str, *tuple[object, ...]]
+"""A sentence that is to be shown, with the values for its braces. Few are ever written out."""
+
 
 class Judge(Scope):
     """Runs every gate and compares bit by bit. Subclasses know shorter ways."""
+
+    def __init__(self, logic: Logic) -> None:
+        super().__init__(logic)
+        self.assumed: list[Bit] = []
+        """What is known of bits that no gate computed. Each holds on every run."""
+        self.task: Task = ("its gates can be followed",)
+        """What is being stated now."""
+        self.tasks: dict[Bit, Task] = {}
+        """What each doubt stands against."""
+
+    def labelled(self, doubts: Iterable[Bit]) -> list[Bit]:
+        """The doubts, which are recorded as those of the present task."""
+        found = [bit for bit in doubts if bit != FALSE]
+        for bit in found:
+            self.tasks.setdefault(bit, self.task)
+        return found
+
+    def measurements(self, claim: Claim) -> int:
+        """The most outcomes that its runs of the claim's circuits meet."""
+        return claim.measurements
 
     def fresh(self) -> Self:
         """One of the same kind on the same logic, whose registers are yet to be given."""
@@ -53,10 +76,11 @@ class Doubts:
 def doubts_of(claim: Claim, anchor: Mapping[str, int], judge: Judge) -> Doubts:
     """`anchor` is any legal input: all others must share its phase under the same outcomes."""
     logic = judge.logic
-    logic.spend(count_free_bits(claim.circuit) + claim.measurements)
+    measurements = judge.measurements(claim)
+    logic.spend(count_free_bits(claim.circuit) + measurements)
     # Rewriting stops at the first input that it meets, so inputs must come before all else.
     free = [logic.input() for _ in range(count_free_bits(claim.circuit))]
-    outcomes = [logic.input() for _ in range(claim.measurements)]
+    outcomes = [logic.input() for _ in range(measurements)]
     legal = judge.start(claim.circuit, free)
     traces = _traces(claim, judge, outcomes)
     judge.finish(claim.circuit, traces[0].wires)
@@ -65,7 +89,8 @@ def doubts_of(claim: Claim, anchor: Mapping[str, int], judge: Judge) -> Doubts:
         *_value_doubts(claim, judge, traces),
         *_phase_doubts(claim, judge, traces, anchor, outcomes),
     ]
-    return Doubts([bit for bit in dict.fromkeys(bits) if bit != FALSE], legal, free, outcomes)
+    doubts = [bit for bit in dict.fromkeys(bits) if bit != FALSE]
+    return Doubts(doubts, [*legal, *judge.assumed], free, outcomes)
 
 
 def _traces(claim: Claim, judge: Judge, outcomes: list[Bit]) -> list[Trace]:
@@ -74,6 +99,8 @@ def _traces(claim: Claim, judge: Judge, outcomes: list[Bit]) -> list[Trace]:
         traces.append(trace := Trace(judge.logic, judge.wires(circuit), unused))
         judge.run(circuit, trace)
         trace.end(circuit.ancillas)
+        judge.task = ("its ancillas end at 0",)
+        judge.labelled(trace.wires[wire] for wire in circuit.ancillas)
     return traces
 
 
@@ -84,8 +111,11 @@ def _value_doubts(claim: Claim, judge: Judge, traces: list[Trace]) -> Iterator[B
             theirs = claim.other.register(register.name).wires
             yield from judge.unequal(actual, [traces[1].wires[wire] for wire in theirs])
         else:
-            yield from judge.mismatches(actual, claim.promised[register])
-    yield from map(judge.broken, claim.contract.ensures)
+            judge.task = "{} ends as {}", register.name, claim.promised[register]
+            yield from judge.labelled(judge.mismatches(actual, claim.promised[register]))
+    for condition in claim.contract.ensures:
+        judge.task = "its results meet {}", condition
+        yield from judge.labelled([judge.broken(condition)])
 
 
 def _phase_doubts(
@@ -96,12 +126,14 @@ def _phase_doubts(
         return
     if sign is None and not any(each.phase or any(each.kickbacks.values()) for each in traces):
         return
+    judge.task = ("its phase is the promised one",)
     fixed = judge.fresh()
     fixed.before.update({name: words.constant(value) for name, value in anchor.items()})
     (flipped,) = claim.signs(Batch.of([anchor]))
     if sign is not None:
         flipped ^= judge.word(sign)[0]
     for each, reference in zip(traces, _traces(claim, fixed, outcomes), strict=True):
-        yield from map(logic.xor, each.kickbacks.values(), reference.kickbacks.values())
+        kickbacks = map(logic.xor, each.kickbacks.values(), reference.kickbacks.values())
+        yield from judge.labelled(kickbacks)
         flipped = logic.xor(flipped, logic.xor(each.phase, reference.phase))
-    yield flipped
+    yield from judge.labelled([flipped])

@@ -1,6 +1,7 @@
 """Settles the doubts that are left: by truth tables if they have few inputs, else by the solver."""
 
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 from ..logic.graph import Bit, Logic
 from .doubts import Doubts
@@ -29,10 +30,23 @@ def failing_input(
     return None
 
 
+class OpenDoubt(NamedTuple):
+    """A doubt that was not shown false."""
+
+    bit: Bit
+    free: list[int] | None
+    """Values of the free bits that make it true, if the solver found some."""
+
+
 def is_soon_settled(logic: Logic, doubts: Doubts, cut: Iterable[Bit] = ()) -> bool:
     """Whether a little work shows every doubt false, whatever the bits of `cut` may be."""
+    return first_open(logic, doubts, cut) is None
+
+
+def first_open(logic: Logic, doubts: Doubts, cut: Iterable[Bit] = ()) -> OpenDoubt | None:
+    """The first doubt that a little work does not show false."""
     if not (remaining := _untabulated(logic, doubts)):
-        return True
+        return None
     patience = _MOST_UNANSWERED
     with solver_for(logic, cut) as solver:
         for condition in doubts.legal:
@@ -41,9 +55,9 @@ def is_soon_settled(logic: Logic, doubts: Doubts, cut: Iterable[Bit] = ()) -> bo
             while (possible := solver.can_be_true(doubt)) is None and patience:
                 patience -= 1
             if possible is not False:
-                return False
+                return OpenDoubt(doubt, solver.values(doubts.free) if possible else None)
             solver.require(doubt ^ 1)
-    return True
+    return None
 
 
 def _untabulated(logic: Logic, doubts: Doubts) -> list[Bit]:

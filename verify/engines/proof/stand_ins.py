@@ -1,6 +1,7 @@
 """Which blocks can stand in for their gates, and what must be proved for each to do so."""
 
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from ....netlist.circuit import Circuit
 from ....netlist.contracts.contract import Contract
@@ -10,7 +11,8 @@ from ...claims.claim import Claim
 from ...inputs.legal import contract_of
 from ..mirrors import Undoes
 
-_MOST_OF_THE_GATES = 0.9
+_MOST_OF_THE_GATES = Fraction(9, 10)
+"""A block with more of a circuit's gates than this is opened: its lemma would be the same task."""
 
 
 @dataclass(frozen=True)
@@ -19,42 +21,42 @@ class StandIn:
 
     source: Circuit
     is_reversed: bool = False
+    unknown: frozenset[str] = frozenset()
+    """The registers to which the contract gives no value: garbage, or those that it only bounds."""
 
 
 def stand_ins(circuit: Circuit) -> dict[Circuit, StandIn]:
-    """The blocks under a circuit that can stand in.
-
-    One that is nearly the whole circuit is left out, since to prove it would be the same task.
-    """
+    """The blocks under a circuit that can stand in."""
     undoes = Undoes()
 
     def stand_in(block: Circuit) -> StandIn | None:
-        if _is_exact(block):
-            return StandIn(block)
+        if (unknown := open_results(block)) is not None:
+            return StandIn(block, unknown=unknown)
         origin = block.origin and (block.origin.twin or block.origin)
-        if origin is None or not _is_exact(origin):
+        if origin is None or (unknown := open_results(origin)) is None:
             return None
         if undoes[block, origin]:
-            return StandIn(origin, is_reversed=True)
+            return StandIn(origin, is_reversed=True, unknown=unknown)
         # Parts of it are undone by measurement, so it needs a contract and a proof of its own.
         contract = contract_of(origin)
-        if contract.requires or contract.starts or block.registers != origin.registers:
+        if unknown or contract.requires or contract.starts or block.registers != origin.registers:
             return None
         guesses = ((each.name, guess_start(contract, each)) for each in origin.registers)
         outputs = {name: guess for name, guess in guesses if guess is not None}
         source = replace(block, contract=Contract(outputs))
-        return StandIn(source) if _is_exact(source) else None
+        return None if open_results(source) else StandIn(source)
 
-    small = (each for each in circuit.blocks() if each.size < _MOST_OF_THE_GATES * circuit.size)
+    most = _MOST_OF_THE_GATES * int(circuit.size)
+    small = (each for each in circuit.blocks() if int(each.size) < most)
     return {block: found for block in small if (found := stand_in(block))}
 
 
-def _is_exact(block: Circuit) -> bool:
-    """Whether a contract gives the final value of every register."""
-    contract = block.contract
-    if contract is None or contract.action:
-        return False
-    return len(Claim(block).compared) == len(block.registers)
+def open_results(block: Circuit) -> frozenset[str] | None:
+    """The registers whose final value its contract leaves open. None if it has none on bits."""
+    if block.contract is None or block.contract.action:
+        return None
+    known = {each.name for each in Claim(block).compared}
+    return frozenset(each.name for each in block.registers) - known
 
 
 def required_start(contract: Contract, register: Register) -> Expr | None:
