@@ -14,6 +14,7 @@ from ..circuits.registry import Entry, RealFunction, Reals, Solution
 from ..netlist.circuit import Circuit
 from ..netlist.errors import ToffolioError, brief, unknown
 from ..netlist.progress import tell
+from ..netlist.provenance import Provenance
 from . import values
 
 PROBLEM_OPTIONS = ("seed", "form", "format")
@@ -62,7 +63,9 @@ def generate(name: str, /, **parameters: Any) -> Circuit:
     words = (f"{key}={_shown(value, typed.get(key))}" for key, value in given.items())
     circuit = entry.generate(" ".join([name, *words]), typed)
     variables = getattr(typed.get("problem"), "variables", ())
-    return replace(circuit, notes=notes, variables=variables) if notes or variables else circuit
+    if notes or variables:
+        return replace(circuit, provenance=Provenance(notes, variables))
+    return circuit
 
 
 def assignments(words: Iterable[str]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from ..netlist import limits
+from ..netlist.arguments import specialised
 from ..netlist.building.builder import Builder
 from ..netlist.building.gradient import prepare_gradient
 from ..netlist.circuit import Circuit
@@ -94,6 +95,9 @@ def program_of(circuit: Circuit, options: Options) -> Program:
 
 def form_of(circuit: Circuit, options: Options) -> Circuit:
     """The circuit, without measurements if the options say so."""
+    if circuit.classical:
+        raise ToffolioError(f"{circuit.name} has a classical register. Call it with a value.")
+    circuit = specialised(circuit)
     if not options.unitary:
         return circuit
     return circuit.coherent if options.clifford_t else circuit.unitary

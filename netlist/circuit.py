@@ -9,25 +9,39 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .contracts.contract import Contract
+from .contracts.expr import Expr, substitute, var
 from .errors import ToffolioError, unknown
-from .gates import BIT_LEVEL, GATE, NONE, OUTCOME, TOFFOLIS, Gate, Gates
-from .reading import Reading
-from .register import Register, Wires
+from .gates import BIT_LEVEL, GATE, NONE, OUTCOME, TOFFOLIS, Gate, Gates, without_controls
+from .provenance import Provenance, Reading
+from .register import Register, Role, Wires
+from .structure import INDEX, Assertion
 
 _GATES = tuple(gate for gate in Gate if gate != Gate.CALL)
+_UNKNOWN = Provenance()
 
 
 @dataclass(frozen=True, eq=False)
 class Call:
-    """A circuit run `repeat` times, with its wire i, ancillas included, on `wires[i]`."""
+    """A circuit run `repeat` times, with its wire i, ancillas included, on `wires[i]`.
+
+    The wires of its classical registers are on NONE.
+    """
 
     circuit: "Circuit"
     wires: NDArray[np.int32]
     repeat: int = 1
+    arguments: Mapping[str, Expr] = field(default_factory=dict)
+    """For each classical register: an expression of INDEX, ADDRESS and those of the caller."""
+    invariant: Assertion | None = None
+    """It holds before each round and after the last. Its ghosts change after each round."""
 
     def inverse(self) -> "Call":
         """The call that undoes this one."""
-        return Call(self.circuit.inverse, self.wires, self.repeat)
+        if not self.arguments:
+            return Call(self.circuit.inverse, self.wires, self.repeat)
+        backwards = {INDEX: self.repeat - 1 - var(INDEX)}
+        arguments = {name: substitute(each, backwards) for name, each in self.arguments.items()}
+        return Call(self.circuit.inverse, self.wires, self.repeat, arguments)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,14 +62,7 @@ class Circuit:
     """For a circuit with MEASURE rows: one without, of the same width and effect."""
     origin: "Circuit | None" = None
     """The circuit that this one is the inverse of."""
-    presets: Mapping[str, int] = field(default_factory=dict)
-    """The inputs that its file sets, ahead of these gates."""
-    notes: tuple[str, ...] = ()
-    """What was read from each table or problem file that it was generated from."""
-    variables: tuple[str, ...] = ()
-    """The name of each bit of `spins`, where its problem names them."""
-    reading: Reading | None = None
-    """For a circuit that was read: what its source says that the gates do not."""
+    provenance: Provenance = _UNKNOWN
     tolerance: float = 0.0
     """If its rotations are synthesised: how far that may take it from the exact circuit."""
     angle: float | None = None
@@ -79,6 +86,30 @@ class Circuit:
 
         return circuit_html(self)
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was read from each table or problem file that it was generated from."""
+        return self.provenance.notes
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The name of each bit of `spins`, where its problem names them."""
+        return self.provenance.variables
+
+    @property
+    def presets(self) -> Mapping[str, int]:
+        """The inputs that its file sets, ahead of these gates."""
+        return self.provenance.presets
+
+    @property
+    def reading(self) -> Reading | None:
+        """For a circuit that was read: what its source says that the gates do not."""
+        return self.provenance.reading
+
+    def with_reading(self, reading: Reading | None) -> "Circuit":
+        """The same circuit, with this in place of what its reader noted."""
+        return replace(self, provenance=replace(self.provenance, reading=reading))
+
     def register(self, name: str) -> Register:
         """The register of that name."""
         for register in self.registers:
@@ -93,6 +124,16 @@ class Circuit:
         if max(named, default=NONE) < len(named):  # A range takes no room, in thousands of blocks.
             return range(len(named), self.width)
         return tuple(wire for wire in range(self.width) if wire not in named)
+
+    @cached_property
+    def classical(self) -> list[int]:
+        """The wires of its classical registers."""
+        return [w for each in self.registers if each.role is Role.CLASSICAL for w in each.wires]
+
+    @cached_property
+    def has_arguments(self) -> bool:
+        """Whether a call at any depth gives classical arguments."""
+        return any(each.classical or each.has_arguments for each in self.callees)
 
     @cached_property
     def constants(self) -> dict[str, int]:
@@ -121,8 +162,16 @@ class Circuit:
 
     @cached_property
     def tally(self) -> Counter[Gate]:
-        """How many gates of each kind there are once calls are expanded."""
-        counts = np.bincount(self.gates.ops[:, GATE], minlength=Gate.CALL).tolist()
+        """How many gates of each kind there are once calls are expanded.
+
+        A gate that a classical bit controls counts as if it always ran.
+        """
+        ops = self.gates.ops
+        if self.classical:
+            bits = np.full(self.width, NONE, np.int8)
+            bits[self.classical] = 1
+            ops, _ = without_controls(ops, bits)
+        counts = np.bincount(ops[:, GATE], minlength=Gate.CALL).tolist()
         for callee, times in self.callees.items():
             for gate, count in callee.tally.items():
                 counts[gate] += times * count
@@ -181,9 +230,8 @@ class Circuit:
         ops = source.gates.ops.copy()
         ops[ops[:, GATE] == Gate.UNAND, GATE] = Gate.CCX
         calls = tuple(replace(call, circuit=call.circuit.unitary) for call in source.calls)
-        return replace(
-            self, gates=Gates(ops, source.gates.angles), calls=calls, twin=None, origin=None
-        )
+        gates = replace(source.gates, ops=ops, lines=())
+        return replace(self, gates=gates, calls=calls, twin=None, origin=None)
 
     @cached_property
     def coherent(self) -> "Circuit":

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import limits
+from .arguments import specialised
 from .circuit import Call, Circuit
 from .gates import GATE, Gate, Gates, join
 
@@ -15,6 +16,7 @@ _CACHED_GATES = 2**22
 
 def chunks(circuit: Circuit) -> Iterator[Gates]:
     """The circuit's gates in order, without CALL rows, in runs of under twice CHUNK rows."""
+    circuit = specialised(circuit)
     limits.EXPANDED_GATES.check(circuit.size, circuit.name)
     pending: list[Gates] = []
     held = 0
@@ -35,6 +37,7 @@ def flatten(circuit: Circuit) -> Gates:
 
 def pieces(circuit: Circuit) -> Iterator[Gates | Call]:
     """One level of a circuit, in order: runs of at most CHUNK of its own gates, and its calls."""
+    circuit = specialised(circuit)
     ops, angles = circuit.gates.ops, circuit.gates.angles
     rotations = np.flatnonzero(ops[:, GATE] == Gate.RZ)
     stops = [*np.flatnonzero(ops[:, GATE] == Gate.CALL).tolist(), len(ops)]

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .lines import Line
+from .structure import Assertion, Conjugation
 
 Ops = NDArray[np.int32]
 
@@ -56,7 +57,16 @@ ARITY = {
 }
 TOFFOLIS = (Gate.CCX, Gate.CCZ, Gate.CSWAP, Gate.AND)
 BIT_LEVEL = tuple(gate for gate in Gate if gate <= Gate.MEASURE)
+ONE_CONTROL_LESS: dict[int, Gate] = {
+    **dict.fromkeys((Gate.CCX, Gate.AND, Gate.UNAND), Gate.CX),
+    Gate.CX: Gate.X,
+    Gate.CCZ: Gate.CZ,
+    Gate.CZ: Gate.Z,
+    Gate.CSWAP: Gate.SWAP,
+}
+"""What a gate is where one of its controls is 1."""
 
+_UNCONTROLLED = np.array([ONE_CONTROL_LESS.get(gate, NONE) for gate in Gate], np.int32)
 _INVERSE = np.arange(len(Gate), dtype=np.int32)
 for _one, _other in ((Gate.AND, Gate.UNAND), (Gate.S, Gate.SDG), (Gate.T, Gate.TDG)):
     _INVERSE[_one], _INVERSE[_other] = _other, _one
@@ -70,6 +80,9 @@ class Gates:
     angles: NDArray[np.float64]
     lines: tuple[Line, ...] = ()
     """Where the rows were made, if a user's own Builder made them."""
+    conjugations: tuple[Conjugation, ...] = ()
+    assertions: tuple[tuple[int, Assertion], ...] = ()
+    """In order, each with the row that it stands before."""
 
     def __len__(self) -> int:
         return len(self.ops)
@@ -78,7 +91,8 @@ class Gates:
         """The inverse of rows that hold no MEASURE."""
         ops = self.ops.take(np.arange(len(self) - 1, -1, -1), axis=0)  # Faster than a copy.
         ops[:, GATE] = _INVERSE.take(ops[:, GATE])
-        return Gates(ops, -self.angles[::-1])
+        conjugations = tuple(each.mirrored(len(ops)) for each in self.conjugations)
+        return Gates(ops, -self.angles[::-1], conjugations=conjugations)
 
     def moved(self, wires: NDArray[np.int32], first_outcome: int = 0) -> "Gates":
         """The same gates with wire i replaced by `wires[i]` and outcomes counted from a start."""
@@ -98,3 +112,18 @@ def join(runs: list[Gates]) -> Gates:
         np.concatenate([np.empty((0, COLUMNS), np.int32), *(run.ops for run in runs)]),
         np.concatenate([np.empty(0), *(run.angles for run in runs)]),
     )
+
+
+def without_controls(ops: Ops, bits: NDArray[np.int8]) -> tuple[Ops, NDArray[np.bool_]]:
+    """The rows without the controls whose bit is known, and which of them act at all.
+
+    `bits` has a 0 or a 1 for each such wire, and NONE for the others.
+    """
+    ops, known = ops.copy(), np.append(bits, NONE)  # An unused place, at NONE, reads the last.
+    acts = (known[ops[:, WIRES]] != 0).all(axis=1)
+    for place in reversed(range(WIRES.start, WIRES.stop)):
+        rows = np.flatnonzero(known[ops[:, place]] != NONE)
+        ops[rows, GATE] = _UNCONTROLLED[ops[rows, GATE]]
+        ops[rows, place : WIRES.stop - 1] = ops[rows, place + 1 : WIRES.stop]
+        ops[rows, WIRES.stop - 1] = NONE
+    return ops, np.asarray(acts)

@@ -29,6 +29,8 @@ class Role(StrEnum):
     """Starts at zero. The first two gates on each wire, H and a phase, make it a GRADIENT."""
     CLOBBERED = "clobbered"
     """An input that may end as anything."""
+    CLASSICAL = "classical"
+    """An integer that each call gives. Its wires only ever control, and are no qubits."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,8 @@ class Register:
     role: Role = Role.INPUT
     signed: bool = False
     point: int = 0
+    words: int = 1
+    """A classical table has several, of equal width, and the first has the lowest wires."""
 
     def __len__(self) -> int:
         return len(self.wires)

@@ -4,10 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ...netlist.building.builder import Builder, Formula
+from ...netlist.building.builder import Builder
 from ...netlist.contracts.expr import Expr, names
 from ...netlist.contracts.specs import Spec, parse_spec
-from ...netlist.contracts.syntax import expression, parse
+from ...netlist.contracts.syntax import Formula, expression, parse
 from ...netlist.errors import ToffolioError, brief
 from ...netlist.register import Register, Role, Wires
 from ..registry import checked_width, entry

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import accumulate, chain
 from numbers import Integral
-from typing import Concatenate, ParamSpec, TypeVar
+from typing import Concatenate, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -14,18 +14,31 @@ from .. import limits
 from ..circuit import Call, Circuit
 from ..contracts.contract import Action, Contract, Quantity
 from ..contracts.expr import Expr
-from ..contracts.syntax import expression
+from ..contracts.syntax import Formula, expression
 from ..errors import ToffolioError, brief, unknown
 from ..gates import COLUMNS, NONE, OUTCOME, WIRES, Gate, Gates
 from ..lines import is_ours
 from ..register import Register, Role, Wire, Wires
+from ..structure import INDEX, Assertion, Conjugation
+from .assertions import Named, assertion_of, require_free
 from .controls import flip_under_all, negate_under_all
 from .library import Library
+from .passing import passed_to, require_only_controls
 from .recorder import Recorder, packed
 
 P = ParamSpec("P")
 T = TypeVar("T")
-Formula = Expr | int | str
+Names = Mapping[str, Named] | None
+
+
+class _Mark(NamedTuple):
+    """How much of each kind had been recorded at some point."""
+
+    rows: int = 0
+    angles: int = 0
+    calls: int = 0
+    conjugations: int = 0
+    assertions: int = 0
 
 
 class Builder(Recorder):
@@ -45,18 +58,27 @@ class Builder(Recorder):
             raise ToffolioError(f"workspace is {workspace}. Use 0 or more.")
         super().__init__(name, workspace)
         self._calls: list[Call] = []
+        self._conjugations: list[Conjugation] = []
+        self._assertions: list[tuple[int, Assertion]] = []
         self._contract: Contract | None = None
         self._library = Library()
         # Looking up the stack for every gate would slow the catalogue's generators.
         self._lines = None if is_ours(sys._getframe(1)) else []
 
     def register(
-        self, name: str, width: int, *, role: str = "input", signed: bool = False, point: int = 0
+        self,
+        name: str,
+        width: int,
+        *,
+        role: str = "input",
+        signed: bool = False,
+        point: int = 0,
+        words: int = 1,
     ) -> Wires:
         """Add a register and return its wires, low bit first.
 
-        `role` is "input", "zero", "dirty", "garbage" or "gradient". `point` is the number of
-        bits after the binary point.
+        `role` is "input", "zero", "dirty", "garbage", "gradient" or "classical". `point` is the
+        number of bits after the binary point. A classical one may be a table of so many `words`.
         """
         if not isinstance(width, Integral) or width < 1:
             raise ToffolioError(f"register {name} has width {brief(width)}. Use 1 or more.")
@@ -65,8 +87,12 @@ class Builder(Recorder):
             raise ToffolioError(f"there are two registers called {name}. Rename one.")
         if role not in list(Role):
             raise unknown("role", role, Role)
-        wires = self._pool.fresh(int(width))
-        self._registers.append(Register(name, wires, Role(role), signed, point))
+        if not isinstance(words, Integral) or words < 1 or (words > 1 and role != Role.CLASSICAL):
+            raise ToffolioError(
+                f"register {name} has {brief(words)} words. Use 1, or more for a classical table."
+            )
+        wires = self._pool.fresh(int(width) * int(words))
+        self._registers.append(Register(name, wires, Role(role), signed, point, int(words)))
         return wires
 
     @property
@@ -115,7 +141,10 @@ class Builder(Recorder):
         gates, calls = self._since(mark)
         kept, during = self._pool.taken_since(before), self._pool.turn
         yield result
-        self._undo(gates, calls, taken=set(self._pool.taken_since(during)))
+        if len(gates):
+            undo = len(self._ops) // COLUMNS
+            self._undo(gates, calls, taken=set(self._pool.taken_since(during)))
+            self._conjugations.append(Conjugation(mark.rows, mark.rows + len(gates), undo))
         self.release(kept)
 
     def inverted(
@@ -125,7 +154,8 @@ class Builder(Recorder):
         mark = self._mark()
         run(self, *args, **kwargs)
         gates, calls = self._since(mark)
-        del self._ops[mark[0] :], self._angles[mark[1] :], self._calls[mark[2] :]
+        del self._ops[mark.rows * COLUMNS :], self._angles[mark.angles :], self._calls[mark.calls :]
+        del self._conjugations[mark.conjugations :], self._assertions[mark.assertions :]
         self._undo(gates, calls, taken=set())
 
     def mcx(self, controls: Wires, target: Wire, *, negated: Wires = ()) -> None:
@@ -140,32 +170,49 @@ class Builder(Recorder):
         """Negate the amplitude where every wire is 1 and every `negated` wire is 0."""
         negate_under_all(self, wires, negated)
 
-    def call(self, circuit: Circuit, *arguments: Wire | Wires, repeat: int = 1) -> None:
-        """Run a finished circuit, with one argument for each of its registers, in order."""
+    def call(
+        self,
+        circuit: Circuit,
+        *arguments: Wire | Wires | Formula,
+        repeat: int = 1,
+        invariant: Formula | None = None,
+        names: Names = None,
+    ) -> None:
+        """Run a finished circuit, with one argument for each of its registers, in order.
+
+        A classical register takes an integer, or an expression of the caller's classical registers
+        and of `index`, the number of rounds done. For a table it gives the word at `address`.
+
+        An `invariant` holds before each round and after the last. It is written as for `assert_`,
+        and may read `index`. The ghosts among its `names` take their new values after each round.
+        """
         if not isinstance(circuit, Circuit):
             raise ToffolioError(
                 f"{brief(circuit)} is no circuit of Toffolio's. "
                 "Pass what toffolio.generate, toffolio.load or Builder.finish returns."
             )
-        groups = [each if isinstance(each, Iterable) else [each] for each in arguments]
-        given, needed = [len(g) for g in groups], [len(r) for r in circuit.registers]
-        if given != needed:
-            raise ToffolioError(
-                f"{circuit.name} has registers of widths {needed}, but was given {given}. "
-                "Pass wires for each, in order."
-            )
+        ports, values = passed_to(circuit, arguments, self._registers)
         if repeat < 0:
             raise ToffolioError(f"repeat is {repeat}. Use 0 or more.")
-        ports = list(chain.from_iterable(groups))
         self._check(circuit.name, ports)
+        holds = self._invariant(invariant, names)
         if repeat == 0 or not (circuit.size or circuit.total_rounding):
             return
-        wires = np.empty(circuit.width, np.int32)
+        wires = np.full(circuit.width, NONE, np.int32)
         wires[_wire_order(circuit)] = packed(ports + self._pool.lend(len(circuit.ancillas)))
         self._ops.extend((Gate.CALL, NONE, NONE, NONE, NONE))
-        self._calls.append(Call(circuit, wires, repeat))
+        self._calls.append(Call(circuit, wires, repeat, values, holds))
         # A stored wire takes a fifth of the room of a stored gate.
         self._store(circuit.width // COLUMNS)
+
+    def assert_(self, condition: Formula, names: Names = None) -> None:
+        """State what holds here. A proof shows it, and then knows only that of the wires it names.
+
+        As in `ensures`, `a` is a register as the circuit found it, and `final(a)` as it is now.
+        `names` are for other wires, or with an expression for a ghost: an integer that is on no
+        wire, and that later assertions can read.
+        """
+        self._assertions.append((len(self._ops) // COLUMNS, self._assertion(condition, names)))
 
     def promise(
         self,
@@ -206,23 +253,53 @@ class Builder(Recorder):
                 "Uncompute and release it, or allocate it inside `computed`."
             )
         self._store(0)
-        gates, calls = self._since((0, 0, 0))
-        gates = replace(gates, lines=tuple(self._lines or ()))
+        gates, calls = self._since(_Mark())
+        gates = replace(gates, lines=tuple(self._lines or ()), assertions=tuple(self._assertions))
         self._library.stored_gates += len(gates)
         registers = tuple(self._registers)
-        return Circuit(self.name, registers, self._pool.width, gates, calls, self._contract)
+        circuit = Circuit(self.name, registers, self._pool.width, gates, calls, self._contract)
+        if circuit.classical:
+            require_only_controls(circuit)
+        return circuit
+
+    def _invariant(self, condition: Formula | None, names: Names) -> Assertion | None:
+        if condition is None:
+            if names:
+                raise ToffolioError("call got names, which only an invariant reads. Give one.")
+            return None
+        found = self._assertion(condition, names, INDEX)
+        require_free(INDEX, self._registers, found.condition, *found.ghosts.values())
+        for name in sorted(found.ghosts.keys() - self._ghosts()):
+            raise ToffolioError(f"the ghost {name} has no value before the loop. Use assert_.")
+        return found
+
+    def _assertion(self, condition: Formula, names: Names, *more: str) -> Assertion:
+        if not isinstance(names, Mapping | None):
+            raise ToffolioError(f"names is {brief(names)}. Give a dict, as {{'t': wires}}.")
+        found = assertion_of(condition, names or {}, self._registers, {*self._ghosts(), *more})
+        for word in found.words:
+            self._check(word.name, word.wires)
+        return found
+
+    def _ghosts(self) -> set[str]:
+        return {name for _, each in self._assertions for name in each.ghosts}
 
     def _store(self, extra: int) -> None:
         self._library.stored_gates += extra
         stored = self._library.stored_gates + len(self._ops) // COLUMNS
         limits.STORED_GATES.check(stored, self.name)
 
-    def _mark(self) -> tuple[int, int, int]:
-        return len(self._ops), len(self._angles), len(self._calls)
+    def _mark(self) -> _Mark:
+        rows, angles, calls = len(self._ops) // COLUMNS, len(self._angles), len(self._calls)
+        return _Mark(rows, angles, calls, len(self._conjugations), len(self._assertions))
 
-    def _since(self, mark: tuple[int, int, int]) -> tuple[Gates, tuple[Call, ...]]:
-        ops = np.frombuffer(self._ops[mark[0] :], np.int32).reshape(-1, COLUMNS)
-        return Gates(ops, np.array(self._angles[mark[1] :])), tuple(self._calls[mark[2] :])
+    def _since(self, mark: _Mark) -> tuple[Gates, tuple[Call, ...]]:
+        ops = np.frombuffer(self._ops[mark.rows * COLUMNS :], np.int32).reshape(-1, COLUMNS)
+        # One that began before the mark is left to those who hold all of its rows.
+        recorded = self._conjugations[mark.conjugations :]
+        inside = tuple(each.shifted(-mark.rows) for each in recorded if each.start >= mark.rows)
+        gates = Gates(ops, np.array(self._angles[mark.angles :]), conjugations=inside)
+        return gates, tuple(self._calls[mark.calls :])
 
     def _undo(self, gates: Gates, calls: tuple[Call, ...], taken: set[Wire]) -> None:
         """Append an inverse. Scratch wires of the original that are now `taken` are replaced."""
@@ -237,12 +314,14 @@ class Builder(Recorder):
                 wire for wire in used - {NONE} if wire in taken or wire not in self._live
             )
             with self.ancillas(len(scratch)) as others:
-                wires = np.arange(self._pool.width, dtype=np.int32)
+                wires = np.array([*range(self._pool.width), NONE], np.int32)
                 wires[scratch] = others
-            gates = gates.moved(wires)
+            gates = replace(gates, ops=gates.moved(wires).ops)
             calls = tuple(replace(call, wires=wires[call.wires]) for call in calls)
         inverse = gates.reversed()
         self._note_line()
+        first = len(self._ops) // COLUMNS
+        self._conjugations += (each.shifted(first) for each in inverse.conjugations)
         self._ops.frombytes(inverse.ops.tobytes())
         self._angles.extend(inverse.angles.tolist())
         self._calls.extend(call.inverse() for call in reversed(calls))
@@ -250,9 +329,10 @@ class Builder(Recorder):
 
 
 def _wire_order(circuit: Circuit) -> slice | list[Wire]:
-    """The wires of a circuit's registers in turn, and then its ancillas."""
-    groups = [*(register.wires for register in circuit.registers), circuit.ancillas]
+    """The wires of a circuit's registers of qubits in turn, and then its ancillas."""
+    groups = [each.wires for each in circuit.registers if each.role is not Role.CLASSICAL]
+    groups.append(circuit.ancillas)
     starts = accumulate(map(len, groups), initial=0)
     if all(each == range(at, at + len(each)) for each, at in zip(groups, starts, strict=False)):
-        return slice(None)
+        return slice(circuit.width - len(circuit.classical))
     return list(chain.from_iterable(groups))

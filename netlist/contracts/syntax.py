@@ -45,8 +45,10 @@ _CALLED = {op: name for name, (op, _) in _FUNCTIONS.items()}
 _LONGEST_WRITTEN_SUM = 8
 _LONGEST_PRINTED = 500
 
+Formula = Expr | int | str
 
-def expression(value: Expr | int | str) -> Expr:
+
+def expression(value: Formula) -> Expr:
     """An expression from text, an integer or an expression."""
     return parse(value) if isinstance(value, str) else constant(value)
 

@@ -10,11 +10,13 @@ from itertools import count, groupby
 import numpy as np
 
 from ..angles import EIGHTHS_OF_A_TURN
+from ..arguments import specialised
 from ..circuit import Call, Circuit
 from ..contracts.contract import Action, Contract, stated
 from ..contracts.expr import Expr, final, names, var, where
 from ..errors import ToffolioError, ToffolioWarning
 from ..gates import COLUMNS, NONE, Gate, Gates
+from ..provenance import Provenance
 from ..register import Register, Role, Wire
 from .pairing import Doubts, Item, paired
 from .shared_phase import unwanted_phase
@@ -41,6 +43,7 @@ def controlled(circuit: Circuit) -> Circuit:
             f"the rotations of {circuit.name} are synthesised up to a phase, which a control would "
             "show. Control the exact circuit, and synthesise that."
         )
+    circuit = specialised(circuit)
     taken = {register.name for register in circuit.registers}
     name = next(n for i in count(1) if (n := f"control{i if i > 1 else ''}") not in taken)
     if name != "control":
@@ -75,8 +78,7 @@ def controlled(circuit: Circuit) -> Circuit:
         block(circuit, Doubts(), found.angle - gap),
         rounding=circuit.rounding + found.error + (abs(gap) if abs(gap) > _NOISE else 0.0),
         contract=contract,
-        notes=circuit.notes,
-        variables=circuit.variables,
+        provenance=Provenance(circuit.notes, circuit.variables),
     )
 
 

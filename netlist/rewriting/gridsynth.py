@@ -81,4 +81,4 @@ def _flat(circuit: Circuit) -> Circuit:
         ops[first + offset, OUTCOME], ops[first + offset + 1, GATE] = NONE, Gate.X
         angles[first + offset] *= share
     gates = Gates(ops, angles[ops[:, GATE] == Gate.RZ])
-    return replace(circuit, gates=gates, calls=(), reading=None)
+    return replace(circuit, gates=gates, calls=()).with_reading(None)

@@ -83,7 +83,8 @@ def _with_wires(circuit: Circuit, registers: Sequence[str], roles: Mapping[str, 
             outputs = {key: value for key, value in contract.outputs.items() if key != name}
             contract = replace(contract, outputs=outputs)
     chosen = tuple(replace(r, role=roles.get(r.name, r.role)) for r in circuit.registers)
-    circuit = replace(circuit, registers=chosen, contract=contract, presets={})
+    provenance = replace(circuit.provenance, presets={})
+    circuit = replace(circuit, registers=chosen, contract=contract, provenance=provenance)
     exposed = _inputs(circuit) - before
     return with_inputs(circuit, exposed) if exposed else circuit
 

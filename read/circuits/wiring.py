@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError, brief, unknown
-from ...netlist.reading import Reading
+from ...netlist.provenance import Reading
 from ...netlist.register import Register, Role, Wire, Wires
 
 _PART = re.compile(r"\s*([^\s,\[\]]*)\s*(?:\[([^\]]*)\])?\s*(?:,|\Z)")

@@ -13,7 +13,7 @@ from toffolio import ToffolioError
 from toffolio.api.checking import Question, answer
 from toffolio.netlist.contracts.contract import Action, Quantity
 from toffolio.netlist.contracts.expr import var
-from toffolio.netlist.reading import Reading
+from toffolio.netlist.provenance import Reading
 from toffolio.verify import dispatch
 from toffolio.verify.claims.claim import Claim, unbound
 from toffolio.verify.claims.parts import report_on_parts
@@ -160,7 +160,7 @@ def test_passes_that_are_joined_keep_the_largest_tolerance(monkeypatch):
 
 def read(text):
     """As if from a file, whose measured uncomputations the reader took for UNANDs."""
-    return replace(circuit_of(text, "a:2"), reading=Reading())
+    return circuit_of(text, "a:2").with_reading(Reading())
 
 
 NEGATED_AND = "x w0; ccx a0 a1 w0; unand a0 a1 w0"

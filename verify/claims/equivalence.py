@@ -208,7 +208,7 @@ def _between(circuit: Circuit, flips: list[Wire], swaps: list[tuple[Wire, Wire]]
             [(Gate.SWAP, *pair, NONE, NONE) for pair in swaps],
         )
     )
-    return replace(circuit, gates=join([before, circuit.gates, after]), reading=None)
+    return replace(circuit, gates=join([before, circuit.gates, after])).with_reading(None)
 
 
 def _listed(names: list[str]) -> str:

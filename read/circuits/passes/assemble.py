@@ -13,7 +13,7 @@ from ....netlist.circuit import Circuit
 from ....netlist.errors import ToffolioError, brief
 from ....netlist.gates import COLUMNS, GATE, NONE, WIRES, Gate, Gates, Ops
 from ....netlist.header import END_OF_PREPARATION, Header
-from ....netlist.reading import Reading
+from ....netlist.provenance import Provenance, Reading
 from ....netlist.register import Register, Role
 from ..formats.real import Line
 from ..tape import FIRST_SCRATCH, FLIP, RESET, START, Tape
@@ -62,9 +62,7 @@ def assemble(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
     if header:
         ops, undone = fuse_marked(ops)
         gates = Gates(ops, angles)
-        circuit = Circuit(
-            header.title, registers, width, gates, (), header.contract, presets=presets
-        )
+        circuit = Circuit(header.title, registers, width, gates, (), header.contract)
     else:
         gates, zeros, undone = Gates(fuse_uncomputations(fold_hadamards(ops)), angles), [], []
         circuit = Circuit(title, registers, width, gates)
@@ -85,7 +83,8 @@ def assemble(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
     )
     recover_ands(gates.ops, [*circuit.ancillas, *zeros])
     reuse_outcomes(gates.ops)
-    circuit = replace(circuit, reading=reading, rounding=tape.rounding)
+    provenance = Provenance(presets=presets, reading=reading)
+    circuit = replace(circuit, provenance=provenance, rounding=tape.rounding)
     return unfold_sequences(circuit, sequences, header.tolerance) if header else circuit
 
 

@@ -4,18 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....netlist.arguments import at_most
 from ....netlist.circuit import Circuit
-from ....netlist.gates import GATE, NONE, WIRES, Gate, Gates, Ops
-from ....netlist.reading import Reading
+from ....netlist.gates import GATE, NONE, ONE_CONTROL_LESS, WIRES, Gate, Gates, Ops
+from ....netlist.provenance import Reading
 from ....netlist.register import Wire
-
-_ONE_CONTROL_LESS: dict[int, int] = {
-    **dict.fromkeys((Gate.CCX, Gate.AND, Gate.UNAND), Gate.CX),
-    Gate.CX: Gate.X,
-    Gate.CCZ: Gate.CZ,
-    Gate.CZ: Gate.Z,
-    Gate.CSWAP: Gate.SWAP,
-}
 
 
 def as_counted(circuit: Circuit) -> Circuit:
@@ -23,6 +16,8 @@ def as_counted(circuit: Circuit) -> Circuit:
 
     A gate that a classical bit controls counts as if it always ran. The result is only for costs.
     """
+    if circuit.has_arguments or circuit.classical:
+        return at_most(circuit)
     reading = circuit.reading
     if reading is None or not (reading.classical or reading.layout_swaps):
         return circuit
@@ -60,6 +55,6 @@ def _quantum(ops: Ops, reading: Reading) -> Ops:
             dropped.append(row)
             continue
         for _ in range(len(given) - len(wires)):
-            gate = _ONE_CONTROL_LESS[gate]
+            gate = ONE_CONTROL_LESS[gate]
         ops[row, GATE], ops[row, WIRES] = gate, [*wires, NONE, NONE][:3]
     return np.delete(ops, dropped, axis=0)

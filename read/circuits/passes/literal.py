@@ -11,7 +11,7 @@ import numpy as np
 
 from ....netlist.circuit import Circuit
 from ....netlist.gates import COLUMNS, GATE, NONE, OUTCOME, WIRES, Gate, Gates, Ops
-from ....netlist.reading import Reading
+from ....netlist.provenance import Reading
 from ....netlist.register import Wire
 from ....netlist.rewriting.lowering import lower
 from .timeline import Rows, Timeline
@@ -41,7 +41,7 @@ def as_written(circuit: Circuit) -> Circuit:
     spelled = measured.copy()
     spelled[np.array(reading.lowered, np.intp)] = True
     gates = Gates(_spelled_out(ops, np.flatnonzero(spelled))[0], circuit.gates.angles)
-    return replace(circuit, gates=gates, reading=replace(reading, lowered=()))
+    return replace(circuit, gates=gates).with_reading(replace(reading, lowered=()))
 
 
 def with_inputs(circuit: Circuit, wires: Collection[Wire]) -> Circuit:
@@ -55,10 +55,8 @@ def with_inputs(circuit: Circuit, wires: Collection[Wire]) -> Circuit:
     # Nothing has been measured yet, so no gate will read the outcome that a reset overwrites.
     resets = [(Gate.MEASURE, wire, NONE, NONE, 0) for wire in reading.resets if wire in wires]
     ops = np.concatenate([np.array(resets, np.int32).reshape(-1, COLUMNS), ops])
-    return replace(
-        circuit,
-        gates=Gates(ops, circuit.gates.angles),
-        reading=circuit.reading
+    return replace(circuit, gates=Gates(ops, circuit.gates.angles)).with_reading(
+        circuit.reading
         and replace(
             reading,
             resets=[wire for wire in reading.resets if wire not in wires],
@@ -74,10 +72,9 @@ def without_ones(circuit: Circuit, wires: Collection[Wire]) -> Circuit:
     if not (reading and len(ones)):
         return circuit
     rows = np.sort(Timeline(ops).after(np.full(len(ones), NONE), ones))
-    return replace(
-        circuit,
-        gates=Gates(np.delete(ops, rows, axis=0), circuit.gates.angles),
-        reading=replace(
+    gates = Gates(np.delete(ops, rows, axis=0), circuit.gates.angles)
+    return replace(circuit, gates=gates).with_reading(
+        replace(
             reading,
             ones=[wire for wire in reading.ones if wire not in wires],
             lowered=[row - int(np.searchsorted(rows, row)) for row in reading.lowered],

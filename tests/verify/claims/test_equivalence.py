@@ -1,7 +1,6 @@
 """Two circuits that differ must not pass as equal, and a pass must say what it left out."""
 
 import math
-from dataclasses import replace
 from itertools import permutations
 
 import pytest
@@ -9,7 +8,7 @@ from check_specimens import idle
 
 import toffolio
 from toffolio import Builder, ToffolioError
-from toffolio.netlist.reading import Reading
+from toffolio.netlist.provenance import Reading
 
 
 def circuit(roles, gates=(), **reading):
@@ -18,7 +17,7 @@ def circuit(roles, gates=(), **reading):
     wires = {name: c.register(name, 1, role=role)[0] for name, role in roles.items()}
     for *controls, target in gates:
         c.mcx([wires[name] for name in controls], wires[target])
-    return replace(c.finish(), reading=Reading(**reading) if reading else None)
+    return c.finish().with_reading(Reading(**reading) if reading else None)
 
 
 def verdicts(one, other):
@@ -133,12 +132,12 @@ def test_a_register_is_compared_though_one_of_its_outputs_is_garbage():
     c = Builder()
     c.register("a", 2)
     c.register("b", 2)
-    ours = replace(c.finish(), reading=Reading(outputs={2: "p"}))
+    ours = c.finish().with_reading(Reading(outputs={2: "p"}))
     c = Builder()
     a, b = c.register("a", 2), c.register("b", 2, role="clobbered")
     c.swap(a[0], b[0])
     c.x(a[1])
-    theirs = replace(c.finish(), reading=Reading(outputs={0: "p"}))
+    theirs = c.finish().with_reading(Reading(outputs={0: "p"}))
     assert toffolio.verify(ours, equals=theirs).ok is False
 
 

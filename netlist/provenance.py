@@ -1,4 +1,4 @@
-"""What a reader knew of a circuit's source, and which shortcuts it took."""
+"""Where a circuit came from: its data files, or the source that a reader took it from."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +8,10 @@ from .register import Wire, Wires
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """Some shortcuts hold only where a wire is 0. This is what it takes to undo them."""
+    """What a source says that its gates do not, and which shortcuts its reader took.
+
+    Some shortcuts hold only where a wire is 0. This is what it takes to undo them.
+    """
 
     scratch: Wires = ()
     """The ancillas that the reader added, which the source does not have."""
@@ -32,3 +35,16 @@ class Reading:
     """The source is e^(i phase) times the gates. That shows only under a control."""
     is_phase_known: bool = True
     """False if toolchains disagree on that phase, or if it is an unbound parameter."""
+
+
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    """None of this is part of what the gates do."""
+
+    notes: tuple[str, ...] = ()
+    """What was read from each table or problem file that the circuit was generated from."""
+    variables: tuple[str, ...] = ()
+    """The name of each bit of `spins`, where its problem names them."""
+    presets: Mapping[str, int] = field(default_factory=dict)
+    """The inputs that its file sets, ahead of its gates."""
+    reading: Reading | None = None

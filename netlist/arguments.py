@@ -1,0 +1,167 @@
+"""Puts classical arguments into the blocks that take them, where gates are to be written or run.
+
+A classical wire only ever controls. Where it is 0 its gate goes, and where it is 1 the control.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import limits
+from .circuit import Call, Circuit
+from .contracts.contract import Contract
+from .contracts.expr import Expr, constant, names, substitute
+from .contracts.semantics import evaluate
+from .errors import ToffolioError
+from .gates import COLUMNS, GATE, NONE, Gate, Gates, without_controls
+from .register import Register, Role
+from .structure import ADDRESS, INDEX, Assertion
+
+Values = Mapping[str, int]
+Rounds = Callable[[Call, Values], Iterator[Call]]
+"""The calls without arguments that stand for a call, given the caller's classical registers."""
+
+
+def specialised(circuit: Circuit) -> Circuit:
+    """The same circuit, with a block of its own for each set of arguments."""
+    return _specialised(circuit) if circuit.has_arguments else circuit
+
+
+def at_most(circuit: Circuit) -> Circuit:
+    """The circuit with every classical bit at 1, which has no fewer gates. It is only for costs."""
+    done: dict[Circuit, Circuit] = {}
+
+    def rounds(call: Call, _: Values) -> Iterator[Call]:
+        yield Call(done[call.circuit], call.wires[call.wires != NONE], call.repeat)
+
+    for block in circuit.blocks():
+        ones = {each.name: -1 for each in block.registers if each.role is Role.CLASSICAL}
+        done[block] = _given(block, ones, rounds) if ones or block.has_arguments else block
+    return done[circuit]
+
+
+def value_of(register: Register, argument: Expr, values: Values) -> int:
+    """What a classical register holds. Each word of a table is reduced to its own width."""
+    if register.words == 1:
+        return register.wrap(evaluate(argument, values))
+    width = len(register) // register.words
+    words = (evaluate(argument, {**values, ADDRESS: at}) for at in range(register.words))
+    return register.wrap(sum(word % (1 << width) << width * at for at, word in enumerate(words)))
+
+
+@lru_cache(maxsize=4)  # One check asks for the same circuit many times.
+def _specialised(circuit: Circuit) -> Circuit:
+    done: dict[tuple[Circuit, tuple[int, ...]], Circuit] = {}
+    stored = 0
+
+    def block_for(block: Circuit, values: Values) -> Circuit:
+        nonlocal stored
+        if not (values or block.has_arguments):
+            return block
+        if (key := (block, tuple(values.values()))) not in done:
+            stored += len(block.gates)
+            limits.STORED_GATES.check(stored, f"{circuit.name}, with its arguments put in,")
+            done[key] = _given(block, values, rounds)
+        return done[key]
+
+    def rounds(call: Call, outer: Values) -> Iterator[Call]:
+        nonlocal stored
+        read = names("var", *call.arguments.values())
+        for name in sorted(read - {INDEX, ADDRESS, *outer}):
+            raise ToffolioError(
+                f"{circuit.name} passes on {name}, which is classical. Call it with a value."
+            )
+        times, repeat = (call.repeat, 1) if INDEX in read else (1, call.repeat)
+        stored += times * (1 + len(call.wires) // COLUMNS)
+        limits.STORED_GATES.check(stored, f"{circuit.name}, with its arguments put in,")
+        wires = call.wires[call.wires != NONE]
+        for index in range(times):
+            values = {
+                name: value_of(call.circuit.register(name), argument, {**outer, INDEX: index})
+                for name, argument in call.arguments.items()
+            }
+            yield Call(block_for(call.circuit, values), wires, repeat)
+
+    return block_for(circuit, {})
+
+
+def _given(block: Circuit, values: Values, rounds: Rounds) -> Circuit:
+    """The block without the wires of these registers."""
+    bits = np.full(block.width, NONE, np.int8)
+    for name, value in values.items():
+        register = block.register(name)
+        data = (value % (1 << len(register))).to_bytes(len(register) // 8 + 1, "little")
+        unpacked = np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little")
+        bits[list(register.wires)] = unpacked[: len(register)]
+    places = np.cumsum(bits == NONE, dtype=np.int32) - 1
+
+    ops, is_kept = without_controls(block.gates.ops, bits)
+    each_call = [list(rounds(call, values)) for call in block.calls]
+    copies = is_kept.astype(np.intp)
+    copies[ops[:, GATE] == Gate.CALL] = list(map(len, each_call))
+    gates = Gates(np.repeat(ops, copies, axis=0), block.gates.angles).moved(places)
+    calls = tuple(replace(call, wires=places[call.wires]) for each in each_call for call in each)
+
+    fixed = {name: constant(value) for name, value in values.items()}
+    assertions = tuple(
+        (row, _moved(assertion, places, fixed))
+        for row, assertion in _assertions(block, np.append(0, np.cumsum(copies)))
+        if not any(bits[wire] != NONE for word in assertion.words for wire in word.wires)
+    )
+    return replace(
+        block,
+        registers=tuple(_on(each, places) for each in block.registers if each.name not in values),
+        width=int(np.count_nonzero(bits == NONE)),
+        gates=replace(gates, assertions=assertions),
+        calls=calls,
+        contract=block.contract and _contract_at(block.contract, fixed),
+        twin=block.twin and _given(block.twin, values, rounds),
+        origin=None,
+    )
+
+
+def _assertions(block: Circuit, rows: NDArray[np.intp]) -> list[tuple[int, Assertion]]:
+    """The block's assertions on their new rows, and each invariant between its loop's rounds."""
+    found = [(int(rows[row]), each) for row, each in block.gates.assertions]
+    places = np.flatnonzero(block.gates.ops[:, GATE] == Gate.CALL).tolist()
+    for row, call in zip(places, block.calls, strict=True):
+        if (invariant := call.invariant) and rows[row + 1] - rows[row] == call.repeat:
+            for done in range(1, call.repeat + 1):
+                ghosts = {
+                    name: substitute(value, {INDEX: constant(done - 1)})
+                    for name, value in invariant.ghosts.items()
+                }
+                condition = substitute(invariant.condition, {INDEX: constant(done)})
+                found.append((int(rows[row]) + done, Assertion(condition, invariant.words, ghosts)))
+    return sorted(found, key=lambda each: each[0])
+
+
+def _on(register: Register, places: NDArray[np.int32]) -> Register:
+    return replace(register, wires=tuple(places[list(register.wires)].tolist()))
+
+
+def _moved(assertion: Assertion, places: NDArray[np.int32], fixed: Mapping[str, Expr]) -> Assertion:
+    return Assertion(
+        substitute(assertion.condition, fixed),
+        tuple(_on(each, places) for each in assertion.words),
+        {name: substitute(value, fixed) for name, value in assertion.ghosts.items()},
+    )
+
+
+def _contract_at(contract: Contract, fixed: Mapping[str, Expr]) -> Contract | None:
+    """The contract for these values. It has none if it binds a classical register itself."""
+    if not fixed:
+        return contract
+    bound = {*contract.outputs, *contract.starts, *names("final", *contract.ensures)}
+    if contract.action or not bound.isdisjoint(fixed):
+        return None
+    return Contract(
+        {name: substitute(each, fixed) for name, each in contract.outputs.items()},
+        tuple(substitute(each, fixed) for each in contract.requires),
+        {name: substitute(each, fixed) for name, each in contract.starts.items()},
+        tuple(substitute(each, fixed) for each in contract.ensures),
+        None if contract.sign is None else substitute(contract.sign, fixed),
+    )
