@@ -15,9 +15,9 @@ from ..read.circuits.passes.literal import as_written
 from ..verify import dispatch
 from ..verify.claims.claim import Function, unbound
 from ..verify.engines.cluster import scheduler_executor
-from ..verify.inputs.legal import contract_of
 from ..verify.options import Choice
 from ..verify.report import Report, in_order
+from ..verify.trusted.spans import contract_of
 from . import values
 from .targets import Source, Target, source_of
 

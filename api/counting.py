@@ -18,9 +18,13 @@ if TYPE_CHECKING:
 
 def count(target: Target, *, depth: bool = True) -> Counts:
     """Gates, qubits and depths. `depth=False` skips the depths, which take the most time."""
-    circuit = as_counted(load(target))
+    given = load(target)
+    circuit = as_counted(given)
     tell("counting")
-    return replace(counts.count(circuit, depth=depth), lifted_toffoli=lifted_toffolis(circuit))
+    found = replace(counts.count(circuit, depth=depth), lifted_toffoli=lifted_toffolis(circuit))
+    if given.has_arguments or given.classical:
+        return replace(found, clifford_is_exact=False, depth_is_exact=False)
+    return found
 
 
 def breakdown(target: Target) -> Rows[BreakdownRow]:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..netlist.arguments import specialised
 from ..netlist.circuit import Circuit
 from ..netlist.contracts.contract import stated
 from ..netlist.contracts.semantics import evaluate
@@ -79,7 +80,7 @@ def run(
 
     Specs, conditions and a sign that were given to `load` are checked on that input.
     """
-    circuit = for_simulation(load(target))
+    circuit = for_simulation(specialised(load(target)))
     seed = whole("seed", seed, 0)
     times = 1 if shots is None else whole("shots", shots, 1, _MOST_SHOTS)
     given = values.inputs(circuit, inputs)

@@ -39,7 +39,8 @@ class _CountRows(Rows[Point]):
         """Without the columns that say little."""
         idle = {key for key in ("t", "rotations") if not any(row[key] for row in self)}
         idle |= {"clifford", "measurements", "lifted_toffoli"}
-        idle |= {"depth_is_exact"} if all(row["depth_is_exact"] for row in self) else set()
+        flags = ("depth_is_exact", "clifford_is_exact")
+        idle |= {flag for flag in flags if all(row[flag] for row in self)}
         return [{key: value for key, value in row.items() if key not in idle} for row in self]
 
 

@@ -24,9 +24,9 @@ from toffolio.circuits.catalogue import ENTRIES
 from toffolio.emit.options import Options
 from toffolio.emit.write import dumps
 from toffolio.netlist.building.builder import Builder
+from toffolio.netlist.flatten import rows
 from toffolio.netlist.gates import NONE, Gate
 from toffolio.verify.dispatch import verify
-from toffolio.verify.engines.simulate import rows
 from toffolio.verify.engines.sliced import native, simplify
 
 N = 32

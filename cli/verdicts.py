@@ -45,7 +45,7 @@ def verdict(words: list[str], meaning: Promises, circuit: "Circuit", report: Rep
         inputs = inputs_tried(report) if report.method != "proved" else ""
         passes = f"{circuit.name} passes {_HOW[report.method].format(inputs=inputs)}"
     else:
-        from ..verify.inputs.legal import count_legal
+        from ..verify.trusted.spans import count_legal
 
         how = "by its amplitudes, on" if report.method == "amplitudes" else "on"
         inputs = inputs_tried(report, is_filtered=count_legal(circuit) is None)

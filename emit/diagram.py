@@ -6,6 +6,7 @@ from itertools import groupby, islice
 
 import numpy as np
 
+from ..netlist.arguments import specialised
 from ..netlist.circuit import Call, Circuit
 from ..netlist.errors import ToffolioError
 from ..netlist.flatten import pieces
@@ -64,7 +65,7 @@ def lay_out(circuit: Circuit, depth: int = 0) -> Diagram:
     """The diagram, with `depth` levels of calls opened below those that only wrap another."""
     if depth < 0:
         raise ToffolioError(f"depth is {depth}. Use 0 or more.")
-    inner = circuit
+    inner = circuit = specialised(circuit)
     while len(inner.gates) == len(inner.calls) == 1 and inner.calls[0].repeat == 1:
         inner, depth = inner.calls[0].circuit, depth + 1
     whole = Call(circuit, np.arange(circuit.width, dtype=np.int32))

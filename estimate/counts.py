@@ -35,6 +35,8 @@ class Counts:
 
     None if the circuit makes superpositions, or is too large to tell quickly.
     """
+    clifford_is_exact: bool = True
+    """If not, it is an upper bound: each gate under a classical argument counts as if it ran."""
 
     def _repr_html_(self) -> str:
         return fields_html(count_fields(self))
@@ -49,7 +51,7 @@ def count_fields(counts: Counts) -> dict[str, object]:
         **({"Toffolis, once lifted": counts.lifted_toffoli} if is_lowered else {}),
         "T gates": counts.t,
         "rotations": counts.rotations,
-        "Cliffords": counts.clifford,
+        "Cliffords" if counts.clifford_is_exact else "Cliffords, at most": counts.clifford,
         "measurements": counts.measurements,
         "qubits": counts.qubits,
         "ancillas": counts.ancillas,

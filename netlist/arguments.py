@@ -55,7 +55,7 @@ def value_of(register: Register, argument: Expr, values: Values) -> int:
 @lru_cache(maxsize=4)  # One check asks for the same circuit many times.
 def _specialised(circuit: Circuit) -> Circuit:
     done: dict[tuple[Circuit, tuple[int, ...]], Circuit] = {}
-    stored = 0
+    stored, subject = 0, f"{circuit.name}, with its arguments put in,"
 
     def block_for(block: Circuit, values: Values) -> Circuit:
         nonlocal stored
@@ -63,7 +63,7 @@ def _specialised(circuit: Circuit) -> Circuit:
             return block
         if (key := (block, tuple(values.values()))) not in done:
             stored += len(block.gates)
-            limits.STORED_GATES.check(stored, f"{circuit.name}, with its arguments put in,")
+            limits.STORED_GATES.check(stored, subject)
             done[key] = _given(block, values, rounds)
         return done[key]
 
@@ -76,7 +76,8 @@ def _specialised(circuit: Circuit) -> Circuit:
             )
         times, repeat = (call.repeat, 1) if INDEX in read else (1, call.repeat)
         stored += times * (1 + len(call.wires) // COLUMNS)
-        limits.STORED_GATES.check(stored, f"{circuit.name}, with its arguments put in,")
+        # Rounds seldom share their arguments, so too many are refused before the first is made.
+        limits.STORED_GATES.check(stored + times * len(call.circuit.gates), subject)
         wires = call.wires[call.wires != NONE]
         for index in range(times):
             values = {
@@ -126,8 +127,7 @@ def _given(block: Circuit, values: Values, rounds: Rounds) -> Circuit:
 def _assertions(block: Circuit, rows: NDArray[np.intp]) -> list[tuple[int, Assertion]]:
     """The block's assertions on their new rows, and each invariant between its loop's rounds."""
     found = [(int(rows[row]), each) for row, each in block.gates.assertions]
-    places = np.flatnonzero(block.gates.ops[:, GATE] == Gate.CALL).tolist()
-    for row, call in zip(places, block.calls, strict=True):
+    for row, call in zip(block.call_rows, block.calls, strict=True):
         if (invariant := call.invariant) and rows[row + 1] - rows[row] == call.repeat:
             for done in range(1, call.repeat + 1):
                 ghosts = {

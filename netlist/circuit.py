@@ -1,5 +1,6 @@
 """The netlist: registers, gates in flat arrays, and calls to other circuits."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -37,11 +38,14 @@ class Call:
 
     def inverse(self) -> "Call":
         """The call that undoes this one."""
+        return Call(self.circuit.inverse, self.wires, self.repeat, self.arguments_backwards())
+
+    def arguments_backwards(self) -> Mapping[str, Expr]:
+        """The arguments of its rounds, from the last to the first."""
         if not self.arguments:
-            return Call(self.circuit.inverse, self.wires, self.repeat)
+            return self.arguments
         backwards = {INDEX: self.repeat - 1 - var(INDEX)}
-        arguments = {name: substitute(each, backwards) for name, each in self.arguments.items()}
-        return Call(self.circuit.inverse, self.wires, self.repeat, arguments)
+        return {name: substitute(each, backwards) for name, each in self.arguments.items()}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,6 +120,23 @@ class Circuit:
             if register.name == name:
                 return register
         raise unknown("register", name, (register.name for register in self.registers))
+
+    def between(self, start: int, stop: int) -> tuple[Gates, tuple[Call, ...]]:
+        """Some of its own rows, and the calls that they stand for."""
+        calls, angles = (
+            slice(bisect_left(rows, start), bisect_left(rows, stop))
+            for rows in (self.call_rows, self._rotation_rows)
+        )
+        return Gates(self.gates.ops[start:stop], self.gates.angles[angles]), self.calls[calls]
+
+    @cached_property
+    def call_rows(self) -> list[int]:
+        """The row of each call."""
+        return list(np.flatnonzero(self.gates.ops[:, GATE] == Gate.CALL).tolist())
+
+    @cached_property
+    def _rotation_rows(self) -> list[int]:
+        return list(np.flatnonzero(self.gates.ops[:, GATE] == Gate.RZ).tolist())
 
     @cached_property
     def ancillas(self) -> Wires:

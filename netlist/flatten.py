@@ -1,6 +1,8 @@
 """Expands calls into a stream of gates, in bounded memory."""
 
 from collections.abc import Iterator
+from functools import lru_cache
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +14,8 @@ from .gates import GATE, Gate, Gates, join
 
 CHUNK = 2**16
 _CACHED_GATES = 2**22
+_MOST_KEPT = 2**15
+"""So many rows take a few megabytes as Python tuples."""
 
 
 def chunks(circuit: Circuit) -> Iterator[Gates]:
@@ -50,6 +54,21 @@ def pieces(circuit: Circuit) -> Iterator[Gates | Call]:
         if call is not None:
             yield call
         start = stop + 1
+
+
+def rows(circuit: Circuit) -> Iterator[tuple[int, ...]]:
+    """The circuit's rows, with calls expanded, as Python integers."""
+    return iter(_kept_rows(circuit)) if circuit.size <= _MOST_KEPT else _streamed_rows(circuit)
+
+
+@lru_cache(maxsize=2)
+def _kept_rows(circuit: Circuit) -> list[tuple[int, ...]]:
+    """Expanding many small blocks takes longer than running them, and one input follows another."""
+    return list(_streamed_rows(circuit))
+
+
+def _streamed_rows(circuit: Circuit) -> Iterator[tuple[int, ...]]:
+    return chain.from_iterable(zip(*run.ops.T.tolist(), strict=True) for run in chunks(circuit))
 
 
 class _Expander:

@@ -12,10 +12,10 @@ from ..netlist.gates import Gate
 from .claims.claim import Claim, Function, claim_of
 from .claims.parts import in_block, parts_of, report_on_parts
 from .claims.synthesis import check_synthesised
+from .effort import Deadline, OutOfTimeError
 from .engines.amplitudes.errors import TooManyAmplitudesError, UndecidedError
 from .engines.bits import check_bits
 from .engines.replay import check_at, warn_of_executor
-from .engines.workers import Deadline, OutOfTimeError
 from .options import Options
 from .report import Report, with_rounding
 

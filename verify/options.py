@@ -7,7 +7,7 @@ from typing import Literal, get_args
 
 from ..netlist.errors import ToffolioError, unknown
 from ..netlist.ranges import within
-from .engines.workers import Deadline
+from .effort import Deadline
 
 Choice = Literal["auto", "exhaustive", "sampled", "proved"]
 

@@ -176,3 +176,13 @@ def substitute(expr: Expr, variables: Mapping[str, Expr]) -> Expr:
         args = tuple(done[arg] for arg in each.args)
         done[each] = variables[each.data] if is_given else Expr(each.op, args, each.data)
     return done[expr]
+
+
+def is_same(one: Expr, other: Expr) -> bool:
+    """Whether two expressions are written alike, node for node."""
+    numbers: dict[Expr, int] = {}
+    shapes: dict[tuple[object, ...], int] = {}
+    for each in nodes(one, other):
+        shape = (each.op, each.data, *(numbers[arg] for arg in each.args))
+        numbers[each] = shapes.setdefault(shape, len(shapes))
+    return numbers[one] == numbers[other]

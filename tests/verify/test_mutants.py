@@ -11,7 +11,8 @@ from toffolio.netlist.gates import ARITY, Gate
 from toffolio.verify.claims.claim import claim_of
 from toffolio.verify.dispatch import verify
 from toffolio.verify.engines.proof.prove import Prover
-from toffolio.verify.inputs.legal import all_inputs, count_candidates
+from toffolio.verify.inputs.legal import all_inputs
+from toffolio.verify.trusted.spans import count_candidates
 
 MUTANTS_OF_EACH_KIND = 6
 

@@ -17,9 +17,9 @@ from toffolio.netlist.provenance import Reading
 from toffolio.verify import dispatch
 from toffolio.verify.claims.claim import Claim, unbound
 from toffolio.verify.claims.parts import report_on_parts
+from toffolio.verify.effort import Deadline, OutOfTimeError
 from toffolio.verify.engines.amplitudes.errors import TooManyAmplitudesError
 from toffolio.verify.engines.lifting import check as lifting
-from toffolio.verify.engines.workers import Deadline, OutOfTimeError
 from toffolio.verify.report import (
     Counterexample,
     Report,

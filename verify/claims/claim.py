@@ -12,7 +12,7 @@ from ...netlist.contracts.expr import Expr, names, substitute, var
 from ...netlist.errors import ToffolioError, brief, unknown
 from ...netlist.gates import Gate
 from ...netlist.register import Register, Role
-from ..inputs.legal import contract_of
+from ..trusted.spans import contract_of
 from .batch import Batch, wrapped
 from .equivalence import lined_up, read_as
 

@@ -12,7 +12,7 @@ from ...netlist.contracts.expr import Expr, as_signed, substitute, var
 from ...netlist.errors import ToffolioError
 from ...netlist.gates import COLUMNS, NONE, Gate, Gates, join
 from ...netlist.register import Register, Role, Wire
-from ..inputs.legal import contract_of
+from ..trusted.spans import contract_of
 
 Pairs = list[tuple[Register, Register]]
 _NAMES_SHOWN = 12

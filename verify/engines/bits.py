@@ -8,17 +8,16 @@ from ...netlist import limits
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
 from ..claims.claim import Claim
+from ..effort import Deadline, OutOfEffortError, OutOfTimeError
 from ..failures.explain import explain
 from ..failures.shrink import shrink
-from ..inputs.legal import count_candidates, count_free_bits
 from ..options import Options
 from ..report import Counterexample, Method, Report, Sampled, lemma_of
-from .logic.graph import TooLargeError
-from .proof.effort import OutOfEffortError
+from ..trusted.logic.graph import TooLargeError
+from ..trusted.spans import count_candidates, count_free_bits
 from .proof.prove import BUDGET, Prover, is_repetitive
 from .search import Search, Witness
 from .sliced.plan import MOST_FREE_BITS
-from .workers import Deadline, OutOfTimeError
 
 Failure = Witness | Counterexample
 

@@ -7,10 +7,11 @@ from dataclasses import replace
 from ...netlist.errors import ToffolioWarning
 from ...netlist.register import Role
 from ..claims.claim import Claim
-from ..inputs.legal import spans, start_values
+from ..inputs.legal import start_values
 from ..inputs.sampling import draw_inputs
 from ..options import Options
 from ..report import Report
+from ..trusted.spans import spans
 from .amplitudes.errors import TooManyAmplitudesError, UndecidedError
 
 

@@ -8,17 +8,19 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ...netlist.arguments import specialised
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
 from ..claims.batch import Batch
 from ..claims.claim import Claim
+from ..effort import Effort
 from ..failures.by_blocks import counterexample_by_blocks
 from ..inputs.conditions import Goal, draw_telling_inputs
-from ..inputs.legal import count_free_bits, count_legal, spans, start_values
+from ..inputs.legal import start_values
 from ..inputs.sampling import draw_inputs
 from ..options import Options
 from ..report import Counterexample, Lemma
-from .proof.effort import Effort
+from ..trusted.spans import count_free_bits, count_legal, spans
 from .proof.prove import BUDGET, Prover, Refutation
 from .sliced.machine import Finding, Machine
 from .sliced.outcomes import Outcomes, outcomes_for
@@ -60,7 +62,8 @@ class Search:
     @cached_property
     def _program(self) -> Program:
         """Linked only once an input is to be run, which a proof may never need."""
-        return link(self._claim)
+        circuit, *other = map(specialised, self._claim.circuits)
+        return link(replace(self._claim, circuit=circuit, other=next(iter(other), None)))
 
     @cached_property
     def outcomes(self) -> Outcomes:

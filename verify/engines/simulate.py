@@ -6,19 +6,17 @@ It shares nothing with the bit-sliced kernel or the prover, and replays what the
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import chain, repeat
 
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
-from ...netlist.flatten import chunks
+from ...netlist.flatten import rows
 from ...netlist.gates import BIT_LEVEL, NONE, Gate, Gates
 from ...netlist.register import Register, Wire
 from ..inputs.legal import start_values
 from ..report import Kind
 
 X, CX, CCX, SWAP, CSWAP, Z, CZ, CCZ, AND, UNAND, MEASURE = map(int, BIT_LEVEL)
-_MOST_KEPT = 2**15
 Watch = Callable[[int, list[int]], None]
 
 
@@ -89,21 +87,6 @@ def require_bit_level(circuit: Circuit) -> None:
             f"{circuit.name} has {gate.name} gates, so it does not map bits to bits. "
             "Check or run its amplitudes instead."
         )
-
-
-def rows(circuit: Circuit) -> Iterator[tuple[int, ...]]:
-    """The circuit's rows, with calls expanded, as Python integers."""
-    return iter(_kept_rows(circuit)) if circuit.size <= _MOST_KEPT else _streamed_rows(circuit)
-
-
-@lru_cache(maxsize=2)
-def _kept_rows(circuit: Circuit) -> list[tuple[int, ...]]:
-    """Expanding many small blocks takes longer than running them, and one input follows another."""
-    return list(_streamed_rows(circuit))
-
-
-def _streamed_rows(circuit: Circuit) -> Iterator[tuple[int, ...]]:
-    return chain.from_iterable(zip(*run.ops.T.tolist(), strict=True) for run in chunks(circuit))
 
 
 def _watched(circuit: Circuit, bits: list[int], watch: Watch) -> Iterator[tuple[int, ...]]:

@@ -1,8 +1,6 @@
 """Runs the ranges of a check on threads or a cluster, under a deadline and Ctrl-C."""
 
-import math
 import os
-import time
 from collections import deque
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import (
@@ -20,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...netlist.errors import ToffolioError, brief
+from ..effort import Deadline
 from .cluster import Cluster
 
 T = TypeVar("T")
@@ -28,26 +27,6 @@ Halt = NDArray[np.uint8]
 Task = Callable[[Halt], T]
 
 _POLL_SECONDS = 0.1
-
-
-class OutOfTimeError(Exception):
-    """The deadline passed. It never leaves the verifier: the report is undecided."""
-
-    note = "No fault was found in the time given."
-
-
-class Deadline:
-    """A time limit that starts now."""
-
-    def __init__(self, seconds: float | None = None) -> None:
-        if seconds is not None and not seconds > 0:
-            raise ToffolioError(f"timeout is {brief(seconds)}. Use more than 0 seconds.")
-        self._end = math.inf if seconds is None else time.monotonic() + seconds
-
-    def check(self) -> None:
-        """Raise OutOfTimeError once the time is up."""
-        if time.monotonic() > self._end:
-            raise OutOfTimeError
 
 
 def run_tasks(

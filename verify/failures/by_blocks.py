@@ -19,14 +19,15 @@ from ...netlist.flatten import pieces
 from ...netlist.gates import Gates
 from ..claims.batch import Batch
 from ..claims.claim import Claim
-from ..engines.proof.blocks import Calls
-from ..engines.proof.effort import Effort, OutOfEffortError
+from ..effort import Effort, OutOfEffortError
 from ..engines.proof.prove import Prover
-from ..engines.proof.stand_ins import StandIn, guess_start, required_start, stand_ins
+from ..engines.proof.stand_ins import stand_ins
 from ..engines.simulate import Run, apply_gates, read
-from ..inputs.legal import contract_of, legal, listed
+from ..inputs.legal import legal, listed
 from ..inputs.sampling import draw_inputs
 from ..report import Counterexample
+from ..trusted.calls import Calls, StandIn, guess_start, required_start
+from ..trusted.spans import contract_of
 from .explain import wrong_value
 
 Values = dict[str, int]

@@ -8,13 +8,15 @@ from ...netlist.circuit import Circuit
 from ...netlist.contracts.semantics import evaluate
 from ...netlist.contracts.syntax import show
 from ...netlist.errors import brief
+from ...netlist.flatten import rows
 from ...netlist.gates import Gate
 from ...netlist.register import Wire
 from ..claims.batch import Batch
 from ..claims.claim import Claim
-from ..engines.simulate import Fault, Run, rows, simulate
-from ..inputs.legal import listed, spans
+from ..engines.simulate import Fault, Run, simulate
+from ..inputs.legal import listed
 from ..report import Counterexample
+from ..trusted.spans import spans
 from .blame import blame
 
 _RIGHT_PHASE, _WRONG_PHASE = {"phase": 1}, {"phase": -1}

@@ -7,10 +7,12 @@ from functools import partial
 from itertools import islice
 
 from ..claims.batch import Batch
+from ..effort import Deadline, OutOfTimeError
 from ..engines.search import Witness
 from ..engines.sliced.machine import seconds_per_input
-from ..engines.workers import Deadline, OutOfTimeError, run_task
-from ..inputs.legal import Span, legal, spans
+from ..engines.workers import run_task
+from ..inputs.legal import legal
+from ..trusted.spans import Span, spans
 
 _SECONDS = 3.0
 _TRIED_AT_ONCE = 256

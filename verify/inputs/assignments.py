@@ -7,7 +7,7 @@ from ...netlist.contracts.expr import Expr, nodes
 from ...netlist.errors import ToffolioError
 from ...netlist.register import Register
 from ..claims.batch import Batch, wrapped
-from ..engines.workers import Deadline
+from ..effort import Deadline
 
 Values = dict[str, int]
 NODES_A_SECOND = 4 * 10**6

@@ -16,13 +16,14 @@ from ...netlist.contracts.syntax import readable
 from ...netlist.errors import brief
 from ...netlist.register import Register
 from ..claims.batch import Batch
-from ..engines.logic.graph import TooLargeError
-from ..engines.proof.effort import Effort, OutOfEffortError
-from ..engines.proof.solutions import Solutions
+from ..effort import Effort, OutOfEffortError
 from ..engines.sliced.scanning import first_meeting
 from ..options import Options
-from .legal import conjuncts, contract_of, legal, spans
+from ..trusted.logic.graph import TooLargeError
+from ..trusted.spans import conjuncts, contract_of, spans
+from .legal import legal
 from .sampling import draw_inputs
+from .solutions import Solutions
 
 Values = dict[str, int]
 

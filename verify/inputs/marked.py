@@ -14,11 +14,11 @@ from ...netlist.contracts.expr import Expr, nodes
 from ...netlist.register import Register
 from ..claims.batch import Batch
 from ..claims.factors import Phase
-from ..engines.logic.graph import TooLargeError
-from ..engines.proof.effort import OutOfEffortError
-from ..engines.proof.solutions import Solutions
+from ..effort import OutOfEffortError
 from ..options import LEAST_EFFORT, Options
+from ..trusted.logic.graph import TooLargeError
 from .conditions import Values, solver_effort
+from .solutions import Solutions
 
 _ENOUGH = 64
 """With this many states of a kind, the solver is not asked for more."""

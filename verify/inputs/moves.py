@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...netlist.contracts.expr import Expr, nodes
 from ..claims.batch import Batch
-from ..engines.workers import Deadline
+from ..effort import Deadline
 
 _PASSES = 8
 """How often each spin is taken up at most. One pass reaches the extremes of a quadratic energy."""

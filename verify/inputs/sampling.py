@@ -8,8 +8,9 @@ from math import prod
 from ...netlist.circuit import Circuit
 from ...netlist.contracts.expr import nodes
 from ..claims.batch import Batch
-from ..engines.proof.solutions import solutions
-from .legal import Span, all_inputs, contract_of, count_candidates, legal, no_legal_input, spans
+from ..trusted.spans import Span, contract_of, count_candidates, no_legal_input, spans
+from .legal import all_inputs, legal
+from .solutions import solutions
 
 _MOST_CORNERS = 512
 _MOST_CONSTANTS = 8

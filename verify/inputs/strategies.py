@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 from ...netlist.circuit import Circuit
 from ..claims.batch import Batch
-from .legal import legal, spans
+from ..trusted.spans import spans
+from .legal import legal
 from .sampling import corners, draw_inputs
 
 if TYPE_CHECKING:

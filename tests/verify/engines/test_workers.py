@@ -13,9 +13,10 @@ from distributed import LocalCluster
 
 from toffolio.netlist.errors import ToffolioError
 from toffolio.verify.dispatch import verify
+from toffolio.verify.effort import Deadline
 from toffolio.verify.engines import search
 from toffolio.verify.engines.cluster import scheduler_executor
-from toffolio.verify.engines.workers import Deadline, run_tasks
+from toffolio.verify.engines.workers import run_tasks
 
 
 def test_results_come_in_order_and_tasks_are_made_as_needed():

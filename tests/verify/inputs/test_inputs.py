@@ -4,8 +4,9 @@ from check_specimens import adder, idle
 from toffolio import generate
 from toffolio.netlist.building.builder import Builder
 from toffolio.netlist.errors import ToffolioError
-from toffolio.verify.inputs.legal import all_inputs, count_legal, spans, start_values
+from toffolio.verify.inputs.legal import all_inputs, start_values
 from toffolio.verify.inputs.sampling import draw_inputs
+from toffolio.verify.trusted.spans import count_legal, spans
 
 
 def table_reader():

@@ -7,10 +7,11 @@ from itertools import islice
 from ....netlist.register import Role
 from ...claims.claim import Claim
 from ...inputs.conditions import draw_telling_inputs
-from ...inputs.legal import all_inputs, count_candidates
+from ...inputs.legal import all_inputs
 from ...inputs.sampling import draw_inputs
 from ...options import Options
 from ...report import Report, lemma_of
+from ...trusted.spans import count_candidates
 from .compare import require_basis_states, require_distribution
 from .equality import require_equal
 from .errors import UndecidedError

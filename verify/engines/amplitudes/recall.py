@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....netlist.circuit import Circuit
-from ..mirrors import Undoes
+from ....netlist.mirrors import Undoes
 
 Bits = NDArray[np.int64]
 Result = tuple[NDArray[np.uint8], complex]

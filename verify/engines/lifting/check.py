@@ -6,9 +6,10 @@ from ....netlist.circuit import Circuit
 from ....netlist.errors import ToffolioError
 from ....netlist.gates import Gate
 from ...claims.claim import Claim
-from ...inputs.legal import count_candidates, listed
+from ...inputs.legal import listed
 from ...options import Options
 from ...report import Counterexample, Report, inputs_tried, lemma_of, with_rounding
+from ...trusted.spans import count_candidates
 from ..bits import check_bits
 from ..replay import check_at, try_amplitudes, warn_of_executor
 from .lifted import as_circuits

@@ -1,54 +1,22 @@
-"""Proposes blocks for two, four, eight and more repeats of a block, each with a contract.
-
-Only the gates matter here: a power is its block, called twice. Its contract is a guess, right
-where the block is affine or undoes itself, and is proved like that of any other block.
-"""
+"""Guesses the contract for two repeats of a block: right where it is affine or undoes itself."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 
-import numpy as np
-
-from ....netlist.circuit import Call, Circuit
+from ....netlist.circuit import Circuit
 from ....netlist.contracts.contract import Contract
 from ....netlist.contracts.expr import Expr, constant, names, total, var
-from ....netlist.gates import NONE, Gate, Gates
-from ...inputs.legal import contract_of
+from ...trusted.spans import contract_of
 
 Term = str | Expr | None
 """A register that the block changes, an expression of those that it does not, or the constant 1."""
 Linear = dict[Term, int]
 
-_ONE_CALL = Gates(np.array([[Gate.CALL, NONE, NONE, NONE, NONE]], np.int32), np.empty(0))
 
-
-@dataclass(frozen=True)
-class Powers:
-    """Makes each power once, so that it is proved once."""
-
-    _doubled: dict[Circuit, Circuit] = field(default_factory=dict)
-
-    def making(self, block: Circuit, repeat: int) -> Iterator[Circuit]:
-        """Blocks that have the gates of so many repeats between them: one for each binary digit."""
-        power = block
-        for digit in range(int(repeat).bit_length()):
-            if digit:
-                if power not in self._doubled:
-                    self._doubled[power] = _twice(power, f"{block.name}, {1 << digit:,} times")
-                power = self._doubled[power]
-            if repeat >> digit & 1:
-                yield power
-
-    def __contains__(self, block: Circuit) -> bool:
-        return block in self._doubled.values()
-
-
-def _twice(block: Circuit, name: str) -> Circuit:
+def contract_of_two(block: Circuit) -> Contract:
+    """It asks the same of its inputs as one repeat does."""
     once = contract_of(block)
-    contract = Contract(_outputs_of_two(block), once.requires, once.starts)
-    call = Call(block, np.arange(block.width, dtype=np.int32), 2)
-    return Circuit(name, block.registers, block.width, _ONE_CALL, (call,), contract)
+    return Contract(_outputs_of_two(block), once.requires, once.starts)
 
 
 def _outputs_of_two(block: Circuit) -> dict[str, Expr]:

@@ -14,20 +14,23 @@ from ....netlist.circuit import Circuit
 from ....netlist.contracts.expr import nodes
 from ....netlist.errors import ToffolioError
 from ...claims.claim import Claim
-from ...inputs.legal import count_candidates, count_free_bits, listed, spans
+from ...effort import Effort
+from ...inputs.legal import listed
 from ...inputs.sampling import draw_inputs
 from ...report import Counterexample, Engine, Lemma, lemma_of
-from ..logic.graph import FALSE, Logic, TooLargeError
-from ..logic.lower import free_values
-from .blocks import MOST_IN_TURN, ByBlocks, Calls
-from .diagrams import Diagrams
-from .doubts import Judge, Task, doubts_of
-from .effort import Effort, MeteredLogic
-from .gates import ByGates
-from .merging import MergingLogic
-from .powers import Powers
-from .quadratic import Quadratics
-from .settling import failing_input, first_open, is_soon_settled
+from ...trusted.blocks import ByBlocks
+from ...trusted.calls import MOST_IN_TURN, Calls, Powers
+from ...trusted.diagrams import Diagrams
+from ...trusted.doubts import Judge, Task, doubts_of
+from ...trusted.gates import ByGates
+from ...trusted.logic.graph import FALSE, Logic, TooLargeError
+from ...trusted.logic.lower import free_values
+from ...trusted.logic.metered import MeteredLogic
+from ...trusted.merging import MergingLogic
+from ...trusted.quadratic import Quadratics
+from ...trusted.settling import failing_input, first_open, is_soon_settled
+from ...trusted.spans import count_candidates, count_free_bits, spans
+from .powers import contract_of_two
 from .stand_ins import stand_ins
 
 Anchor = Mapping[str, int]
@@ -85,7 +88,7 @@ class Prover:
     """For each circuit that was not proved by its blocks: the cause, in it or in one of them."""
     under_way: list[Circuit] = field(default_factory=list)
     """The blocks whose lemmas are begun, outermost first. They stay if time or effort runs out."""
-    powers: Powers = field(default_factory=Powers)
+    powers: Powers = field(default_factory=lambda: Powers(contract_of_two))
     _proved: dict[Circuit, bool] = field(default_factory=dict)
 
     def prove(

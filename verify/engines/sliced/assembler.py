@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 from itertools import count
 
 from ....netlist.gates import NONE, Ops
-from ..logic.graph import AND, FALSE, XOR, Bit, Logic
+from ...trusted.logic.graph import AND, FALSE, XOR, Bit, Logic
 from .layout import ONE, ZERO
 from .rows import Op, Row, as_rows, row
 

@@ -5,10 +5,10 @@ from random import Random
 
 from ....netlist.gates import NONE
 from ...claims.claim import Claim
-from ...inputs.legal import spans
-from ..logic import words
-from ..logic.graph import FALSE, Bit
-from ..logic.lower import Scope
+from ...trusted.logic import words
+from ...trusted.logic.graph import FALSE, Bit
+from ...trusted.logic.lower import Scope
+from ...trusted.spans import spans
 from ..workers import Halt
 from .assembler import Assembler, packed
 from .layout import LANE_BITS, LANE_NUMBER, LANES, LEGAL, PHASE, Bits, new_state

@@ -6,9 +6,10 @@ from itertools import product
 import numpy as np
 
 from ....netlist.circuit import Circuit
+from ....netlist.flatten import rows
 from ....netlist.gates import NONE
 from ...claims.claim import Claim
-from ..simulate import AND, CCX, CSWAP, CX, MEASURE, SWAP, UNAND, X, rows
+from ..simulate import AND, CCX, CSWAP, CX, MEASURE, SWAP, UNAND, X
 from .layout import Bits
 
 _MOST_LISTED = 6

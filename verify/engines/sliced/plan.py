@@ -7,9 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ...claims.claim import Claim
-from ...inputs.legal import count_candidates, count_free_bits, numbered
+from ...inputs.legal import numbered
 from ...inputs.sampling import random_inputs
-from ..logic.graph import TooLargeError
+from ...trusted.logic.graph import TooLargeError
+from ...trusted.spans import count_candidates, count_free_bits
 from ..workers import Halt
 from .fused import Fused, fuse
 from .layout import LANES, Bits

@@ -10,9 +10,10 @@ from ....netlist.contracts.contract import Contract
 from ....netlist.contracts.expr import Expr
 from ....netlist.gates import COLUMNS, Gates
 from ...claims.claim import Claim
-from ...inputs.legal import contract_of
+from ...effort import Deadline
 from ...inputs.sampling import draw_inputs
-from ..workers import Deadline, run_task
+from ...trusted.spans import contract_of
+from ..workers import run_task
 from .machine import Machine
 from .plan import Plan, Planner
 from .program import link

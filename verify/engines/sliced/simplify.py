@@ -11,7 +11,7 @@ The circuit and the contract share no logic: every input is still drawn, run and
 from dataclasses import dataclass, replace
 
 from ....netlist.gates import Ops
-from ..logic.graph import FALSE, TRUE, XOR, Bit, Logic
+from ...trusted.logic.graph import FALSE, TRUE, XOR, Bit, Logic
 from .assembler import FIRST_NODE, Assembler, packed
 from .layout import FIRST_FREE, LEGAL, ONE, SCRATCH, ZERO
 from .program import Program, as_block

@@ -7,9 +7,9 @@ from ....netlist.contracts.contract import Action
 from ....netlist.errors import ToffolioError, brief, unknown
 from ...claims.columns import ERRORS, WALKS, entry_errors
 from ...claims.factors import KINDS
-from ...inputs.legal import contract_of
 from ...options import Options
 from ...report import NO_BOUND, Report, lemma_of
+from ...trusted.spans import contract_of
 from ..amplitudes.errors import TooManyAmplitudesError
 from ..amplitudes.gradient import past_own_gradient
 from ..amplitudes.section import section_of

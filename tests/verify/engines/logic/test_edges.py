@@ -2,8 +2,8 @@
 
 import pytest
 
-from toffolio.verify.engines.logic import functions, words
-from toffolio.verify.engines.logic.graph import Logic, TooLargeError
+from toffolio.verify.trusted.logic import functions, words
+from toffolio.verify.trusted.logic.graph import Logic, TooLargeError
 
 
 def test_a_quotient_and_a_remainder_are_python_s():

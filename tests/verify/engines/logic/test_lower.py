@@ -9,15 +9,15 @@ from toffolio.netlist.contracts.semantics import OPERATORS, evaluate
 from toffolio.netlist.contracts.syntax import parse
 from toffolio.verify.claims.batch import Batch
 from toffolio.verify.claims.claim import Claim
-from toffolio.verify.engines.logic import words
-from toffolio.verify.engines.logic.graph import Logic
-from toffolio.verify.engines.proof import algebra
-from toffolio.verify.engines.proof.arithmetic import Arithmetic
-from toffolio.verify.engines.proof.solver import solver_for
 from toffolio.verify.engines.sliced.fused import fuse
 from toffolio.verify.engines.sliced.layout import new_state
 from toffolio.verify.engines.sliced.machine import Machine, execute
 from toffolio.verify.engines.sliced.program import link
+from toffolio.verify.trusted import algebra
+from toffolio.verify.trusted.arithmetic import Arithmetic
+from toffolio.verify.trusted.logic import words
+from toffolio.verify.trusted.logic.graph import Logic
+from toffolio.verify.trusted.solver import solver_for
 
 UNARY = ("neg", "invert", "abs", "popcount", "isqrt")
 BINARY = sorted(OPERATORS.keys() - {*UNARY, "if", "shl", "pow_mod", "gf_multiply"})

@@ -13,13 +13,14 @@ from check_specimens import idle
 from toffolio.netlist.contracts.expr import constant, lookup, popcount, substitute, var, where
 from toffolio.netlist.contracts.semantics import evaluate
 from toffolio.netlist.contracts.syntax import parse
-from toffolio.verify.engines.logic import words
-from toffolio.verify.engines.logic.graph import FALSE, TooLargeError
-from toffolio.verify.engines.proof.blocks import ByBlocks, Calls
-from toffolio.verify.engines.proof.effort import Effort
-from toffolio.verify.engines.proof.gates import ByGates
-from toffolio.verify.engines.proof.merging import MergingLogic
-from toffolio.verify.inputs.legal import count_free_bits
+from toffolio.verify.effort import Effort
+from toffolio.verify.trusted.blocks import ByBlocks
+from toffolio.verify.trusted.calls import Calls
+from toffolio.verify.trusted.gates import ByGates
+from toffolio.verify.trusted.logic import words
+from toffolio.verify.trusted.logic.graph import FALSE, TooLargeError
+from toffolio.verify.trusted.merging import MergingLogic
+from toffolio.verify.trusted.spans import count_free_bits
 
 A, B, X = var("a"), var("b"), var("x")
 

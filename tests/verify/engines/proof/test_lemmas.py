@@ -11,17 +11,17 @@ import pytest
 from check_specimens import idle
 
 from toffolio.netlist.contracts.syntax import parse
-from toffolio.verify.engines.logic import words
-from toffolio.verify.engines.logic.graph import AND, FALSE, INPUT, TRUE, Logic, TooLargeError
-from toffolio.verify.engines.proof import bounds, merging, settling, solver, tables
-from toffolio.verify.engines.proof.algebra import Rewriting, interpolated
-from toffolio.verify.engines.proof.diagrams import Diagrams
-from toffolio.verify.engines.proof.doubts import Doubts
-from toffolio.verify.engines.proof.effort import Effort
-from toffolio.verify.engines.proof.gates import ByGates
-from toffolio.verify.engines.proof.numbers import Numbers
-from toffolio.verify.engines.proof.quadratic import Quadratics
-from toffolio.verify.engines.proof.symbolic import Trace
+from toffolio.verify.effort import Effort
+from toffolio.verify.trusted import bounds, merging, settling, solver, tables
+from toffolio.verify.trusted.algebra import Rewriting, interpolated
+from toffolio.verify.trusted.diagrams import Diagrams
+from toffolio.verify.trusted.doubts import Doubts
+from toffolio.verify.trusted.gates import ByGates
+from toffolio.verify.trusted.logic import words
+from toffolio.verify.trusted.logic.graph import AND, FALSE, INPUT, TRUE, Logic, TooLargeError
+from toffolio.verify.trusted.numbers import Numbers
+from toffolio.verify.trusted.quadratic import Quadratics
+from toffolio.verify.trusted.symbolic import Trace
 
 INPUTS, BUDGET = 4, 10**6
 ROWS = range(2**INPUTS)

@@ -13,8 +13,8 @@ from toffolio.netlist.building.builder import Builder
 from toffolio.netlist.contracts.expr import as_signed, constant, lookup, popcount, var
 from toffolio.verify.claims.claim import Claim
 from toffolio.verify.dispatch import verify
-from toffolio.verify.engines.logic.graph import TooLargeError
 from toffolio.verify.engines.proof.prove import Prover
+from toffolio.verify.trusted.logic.graph import TooLargeError
 
 WIDTH = 6
 

@@ -25,12 +25,12 @@ from toffolio.netlist.contracts.syntax import parse
 from toffolio.netlist.gates import ARITY, GATE, Gate, Gates
 from toffolio.verify.claims.claim import Claim
 from toffolio.verify.dispatch import verify
-from toffolio.verify.engines.logic.graph import TooLargeError
-from toffolio.verify.engines.proof.effort import Effort, OutOfEffortError
+from toffolio.verify.effort import Effort, OutOfEffortError
 from toffolio.verify.engines.proof.prove import Prover
 from toffolio.verify.engines.simulate import simulate
 from toffolio.verify.inputs.legal import all_inputs
 from toffolio.verify.inputs.sampling import draw_inputs
+from toffolio.verify.trusted.logic.graph import TooLargeError
 
 NEEDLE = 0x9E37_79B9_7F4A_7C15
 MUTANTS = 8

@@ -10,7 +10,7 @@ from check_specimens import holds
 
 import toffolio
 from toffolio import Builder
-from toffolio.verify.engines.mirrors import Undoes
+from toffolio.netlist.mirrors import Undoes
 
 WIDTH = 32
 NEEDLE = 0x9E37_79B9

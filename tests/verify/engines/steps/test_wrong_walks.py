@@ -17,6 +17,7 @@ from toffolio.netlist.contracts.contract import Action, Contract, Quantity, Step
 from toffolio.netlist.gates import ARITY, NONE, Gate, Gates
 from toffolio.netlist.register import Register, Role
 from toffolio.verify.dispatch import verify
+from toffolio.verify.effort import Deadline
 from toffolio.verify.engines.amplitudes.errors import TooManyAmplitudesError
 from toffolio.verify.engines.amplitudes.section import section_of
 from toffolio.verify.engines.amplitudes.trial import Trial
@@ -24,7 +25,6 @@ from toffolio.verify.engines.sliced import plan
 from toffolio.verify.engines.steps import acceptance, walks
 from toffolio.verify.engines.steps.acceptance import Table
 from toffolio.verify.engines.steps.walker import Walker
-from toffolio.verify.engines.workers import Deadline
 from toffolio.verify.inputs.moves import varied_moves
 from toffolio.verify.options import Options
 

@@ -4,61 +4,25 @@ At each call, the block's precondition and clean ancillas become doubts. No cont
 `Calls.used` lists the blocks that stood in, and the proof counts only once each of them is proved.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from functools import cache
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ....netlist.circuit import Call, Circuit
-from ....netlist.contracts.expr import Expr, var
-from ....netlist.flatten import pieces
-from ....netlist.gates import GATE, Gate, Gates
-from ...claims.claim import Claim
-from ...inputs.legal import contract_of, spans
-from ..logic.graph import FALSE, Bit, Logic
-from ..logic.lower import held
+from ...netlist.circuit import Circuit
+from ...netlist.contracts.expr import Expr, var
+from ...netlist.flatten import pieces
+from ...netlist.gates import GATE, Gate, Gates
+from ..claims.claim import Claim
+from .calls import Calls, StandIn, State, guess_start, required_start
+from .logic.graph import FALSE, Bit, Logic
+from .logic.lower import held
 from .numbers import Numbers
-from .powers import Powers
-from .stand_ins import StandIn, guess_start, open_results, required_start
+from .spans import contract_of, spans
 from .summaries import Summaries
 from .symbolic import Trace
-
-State = tuple[tuple[Bit, ...], ...]
-"""The bits of each of a block's registers."""
-
-
-MOST_IN_TURN = 8
-"""So many repeats take less time one by one than the lemmas for their powers would."""
-_DOUBLED = range(MOST_IN_TURN + 1, 2**80)
-"""Each power's lemma nests in that of the next, and Python's stack holds only so many."""
-
-
-@dataclass(frozen=True)
-class Calls:
-    """The blocks that may stand in, and what they have done so far."""
-
-    stand_ins: Mapping[Circuit, StandIn]
-    used: dict[Circuit, None] = field(default_factory=dict)
-    earlier: dict[tuple[Circuit, bool, State], State] = field(default_factory=dict)
-    """For a block, whether it is inverted, and a state: the state that its opposite started from.
-
-    So undoing a block gives back the very same bits. This is only a guess, which is checked.
-    """
-    powers: Powers | None = None
-    """With these, many repeats of a block are a few calls of its powers."""
-
-    def by_powers(self, call: Call) -> list[StandIn] | None:
-        """What stands in for all the repeats of a call, if they are too many to take in turn."""
-        found = self.stand_ins.get(call.circuit)
-        if not (self.powers and found) or found.unknown or int(call.repeat) not in _DOUBLED:
-            return None
-        powers = list(self.powers.making(found.source, call.repeat))
-        if any(map(open_results, powers)):
-            return None
-        return [StandIn(power, found.is_reversed) for power in powers]
 
 
 class ByBlocks(Summaries):

@@ -7,12 +7,12 @@ weights. Rewriting then steps over the whole integer at once.
 
 import math
 
-from ..logic import words
-from ..logic.graph import FALSE, Logic
-from ..logic.words import Word
 from .algebra import Monomial, Rewriting, Terms, collected, of_word, scaled, split_constant
 from .arithmetic import Value
 from .bounds import extremes
+from .logic import words
+from .logic.graph import FALSE, Logic
+from .logic.words import Word
 
 Key = frozenset[tuple[Monomial, int]]
 

@@ -9,9 +9,9 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from ..logic import words
-from ..logic.graph import INPUT, XOR, Bit, Logic
-from ..logic.words import Word
+from .logic import words
+from .logic.graph import INPUT, XOR, Bit, Logic
+from .logic.words import Word
 
 Monomial = tuple[int, ...]
 """A product of different nodes, in rising order."""

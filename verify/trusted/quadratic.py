@@ -4,8 +4,9 @@ A bit is a set of monomials, held as an integer. Its lowest place is the constan
 TRUE and negation are as usual. One place for each input follows, then one for each pair.
 """
 
-from ..logic.graph import TRUE, Bit, TooLargeError
-from .effort import Effort, MeteredLogic
+from ..effort import Effort
+from .logic.graph import TRUE, Bit, TooLargeError
+from .logic.metered import MeteredLogic
 
 _PLACES_PER_STEP = 2**14
 

@@ -6,8 +6,9 @@ So adders and comparators stay small however their carries are found. Products d
 
 from collections.abc import Sequence
 
-from ..logic.graph import AND, FALSE, TRUE, XOR, Bit
-from .effort import Effort, MeteredLogic
+from ..effort import Effort
+from .logic.graph import AND, FALSE, TRUE, XOR, Bit
+from .logic.metered import MeteredLogic
 
 _PER_NODE = 2
 

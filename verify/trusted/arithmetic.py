@@ -3,14 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ....netlist.contracts.expr import Expr
-from ..logic import words
-from ..logic.graph import FALSE, INPUT, Bit, Logic
-from ..logic.words import Word
+from ...netlist.contracts.expr import Expr
 from . import algebra
 from .algebra import Definitions, Rewriting, Terms, of_bit, of_word, scaled
 from .bounds import extremes, stays_within
 from .doubts import Judge
+from .logic import words
+from .logic.graph import FALSE, INPUT, Bit, Logic
+from .logic.words import Word
 
 BITWISE = ("var", "xor", "and", "or")
 """Algebra has no hold on these, and would only take time to give up."""

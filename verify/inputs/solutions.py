@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from functools import cached_property
 
-from ....netlist.circuit import Circuit
-from ....netlist.contracts.expr import Expr
-from ...inputs.legal import count_free_bits
-from ..logic.graph import Bit, TooLargeError
-from ..logic.lower import Scope, free_values
-from .effort import Effort, MeteredLogic
-from .solver import Solver, solver_for
+from ...netlist.circuit import Circuit
+from ...netlist.contracts.expr import Expr
+from ..effort import Effort
+from ..trusted.logic.graph import Bit, TooLargeError
+from ..trusted.logic.lower import Scope, free_values
+from ..trusted.logic.metered import MeteredLogic
+from ..trusted.solver import Solver, solver_for
+from ..trusted.spans import count_free_bits
 
 _BUDGET = 200_000
 """Operations of logic. More take seconds to encode, and are seldom solved."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable
 
-from ....netlist.contracts.expr import Expr
-from ....netlist.contracts.semantics import meaning
-from ..logic import words
-from ..logic.graph import FALSE, INPUT, Bit, Logic, TooLargeError
-from ..logic.words import Word
+from ...netlist.contracts.expr import Expr
+from ...netlist.contracts.semantics import meaning
 from .algebra import Terms, interpolated
 from .arithmetic import BITWISE, Arithmetic, Value
+from .logic import words
+from .logic.graph import FALSE, INPUT, Bit, Logic, TooLargeError
+from .logic.words import Word
 from .numbers import Numbers, primitive
 
 _MOST_TABULATED = 10

@@ -4,15 +4,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Self
 
-from ....netlist.circuit import Circuit
-from ....netlist.contracts.expr import Expr
-from ...claims.batch import Batch
-from ...claims.claim import Claim
-from ...inputs.legal import count_free_bits
-from ..logic import words
-from ..logic.graph import FALSE, Bit, Logic
-from ..logic.lower import Scope
-from ..simulate import rows
+from ...netlist.circuit import Circuit
+from ...netlist.contracts.expr import Expr
+from ...netlist.flatten import rows
+from ..claims.batch import Batch
+from ..claims.claim import Claim
+from .logic import words
+from .logic.graph import FALSE, Bit, Logic
+from .logic.lower import Scope
+from .spans import count_free_bits
 from .symbolic import Trace
 
 Task = tuple[str, *tuple[object, ...]]

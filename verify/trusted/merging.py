@@ -2,9 +2,10 @@
 
 import random
 
-from ..logic.graph import FALSE, INPUT, XOR, Bit
+from ..effort import Effort
 from .algebra import Rewriting, of_bit
-from .effort import Effort, MeteredLogic
+from .logic.graph import FALSE, INPUT, XOR, Bit
+from .logic.metered import MeteredLogic
 
 _PATTERNS = 256
 _ALL = (1 << _PATTERNS) - 1

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from ..logic.graph import Bit, Logic
 from .doubts import Doubts
+from .logic.graph import Bit, Logic
 from .solver import solver_for
 from .tables import never_true
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from ..logic.graph import AND, XOR, Bit, Logic
+from .logic.graph import AND, XOR, Bit, Logic
 
 _CONFLICTS_AT_A_TIME = 2000
 _STEPS_A_NODE, _STEPS_A_QUESTION = 6, 20

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from itertools import takewhile
 
-from ....netlist.circuit import Circuit
-from ....netlist.contracts.expr import Expr
-from ..logic import words
-from ..logic.graph import Bit
-from ..logic.words import Word
+from ...netlist.circuit import Circuit
+from ...netlist.contracts.expr import Expr
 from .arithmetic import BITWISE, SPARE_TERMS, Arithmetic
+from .logic import words
+from .logic.graph import Bit
+from .logic.words import Word
 from .merging import MergingLogic
 from .symbolic import Trace
 

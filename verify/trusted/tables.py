@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
-from ..logic.graph import AND, FALSE, INPUT, Bit, Logic
+from .logic.graph import AND, FALSE, INPUT, Bit, Logic
 
 Support = frozenset[int]
 

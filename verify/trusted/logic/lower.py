@@ -7,7 +7,7 @@ from ....netlist.circuit import Circuit
 from ....netlist.contracts.expr import Expr, nodes
 from ....netlist.contracts.semantics import meaning
 from ....netlist.register import Register
-from ...inputs.legal import contract_of, spans
+from ..spans import contract_of, spans
 from . import functions, words
 from .graph import FALSE, Bit, Logic
 from .words import Word

@@ -2,8 +2,8 @@
 
 from collections import Counter, defaultdict
 
-from ..logic.graph import Logic
 from .algebra import Terms, collected, scaled, split_constant
+from .logic.graph import Logic
 
 _MOST_CASES = 2000
 

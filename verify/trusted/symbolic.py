@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from functools import reduce
 from itertools import islice
 
-from ....netlist.gates import NONE
-from ..logic.graph import FALSE, TRUE, Bit, Logic
-from ..simulate import AND, CCX, CCZ, CSWAP, CX, CZ, MEASURE, SWAP, UNAND, X, Z
+from ...netlist.gates import BIT_LEVEL, NONE
+from .logic.graph import FALSE, TRUE, Bit, Logic
 
+X, CX, CCX, SWAP, CSWAP, Z, CZ, CCZ, AND, UNAND, MEASURE = map(int, BIT_LEVEL)
 _GATES_AT_A_TIME = 256
 
 
