@@ -183,8 +183,8 @@ class Builder(Recorder):
         A classical register takes an integer, or an expression of the caller's classical registers
         and of `index`, the number of rounds done. For a table it gives the word at `address`.
 
-        An `invariant` holds before each round and after the last. It is written as for `assert_`,
-        and may read `index`. The ghosts among its `names` take their new values after each round.
+        An `invariant` is an `assertion` that holds before each round and after the last, and may
+        read `index`. The ghosts among its `names` take their new values after each round.
         """
         if not isinstance(circuit, Circuit):
             raise ToffolioError(
@@ -205,7 +205,7 @@ class Builder(Recorder):
         # A stored wire takes a fifth of the room of a stored gate.
         self._store(circuit.width // COLUMNS)
 
-    def assert_(self, condition: Formula, names: Names = None) -> None:
+    def assertion(self, condition: Formula, names: Names = None) -> None:
         """State what holds here. A proof shows it, and then knows only that of the wires it names.
 
         As in `ensures`, `a` is a register as the circuit found it, and `final(a)` as it is now.
@@ -270,7 +270,9 @@ class Builder(Recorder):
         found = self._assertion(condition, names, INDEX)
         require_free(INDEX, self._registers, found.condition, *found.ghosts.values())
         for name in sorted(found.ghosts.keys() - self._ghosts()):
-            raise ToffolioError(f"the ghost {name} has no value before the loop. Use assert_.")
+            raise ToffolioError(
+                f"the ghost {name} has no value before the loop. Give it one in an assertion."
+            )
         return found
 
     def _assertion(self, condition: Formula, names: Names, *more: str) -> Assertion:

@@ -4,7 +4,6 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
-from ...netlist import limits
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
 from ..claims.claim import Claim
@@ -16,7 +15,7 @@ from ..report import Counterexample, Method, Report, Sampled, lemma_of
 from ..trusted.logic.graph import TooLargeError
 from ..trusted.spans import count_candidates, count_free_bits
 from .proof.prove import BUDGET, Prover, is_repetitive
-from .search import Search, Witness
+from .search import Search, Witness, is_runnable
 from .sliced.plan import MOST_FREE_BITS
 
 Failure = Witness | Counterexample
@@ -40,7 +39,7 @@ def check_bits(claim: Claim, options: Options) -> Report:
     is_open = options.method == "auto" and not options.samples
     if is_open and not (claim.function or claim.other) and _is_better_proved(claim.circuit):
         report = _by_proof(claim, search, options, options.effort * _PROOF_STEPS_A_SECOND)
-        if report.ok is not None or claim.circuit.size > limits.EXPANDED_GATES.most:
+        if report.ok is not None or not is_runnable(claim.circuit):
             return report
         search = Search(claim, options)
 
@@ -72,9 +71,9 @@ def _by_proof(claim: Claim, search: Search, options: Options, steps: float) -> R
         try:
             witness = search.prove(prover)
         except (TooLargeError, OutOfEffortError):
-            is_runnable = all(each.size <= limits.EXPANDED_GATES.most for each in claim.circuits)
-            if not (is_runnable and steps == math.inf and (witness := search.check_corners())):
-                return Report(None, "proved", 0, note=_why_open(claim, prover, is_runnable))
+            can_run = all(map(is_runnable, claim.circuits))
+            if not (can_run and steps == math.inf and (witness := search.check_corners())):
+                return Report(None, "proved", 0, note=_why_open(claim, prover, can_run))
     except OutOfTimeError:
         where = (
             f" It was proving the block {prover.under_way[-1].name}." if prover.under_way else ""
@@ -95,8 +94,8 @@ def _obstacle(claim: Claim, prover: Prover) -> str:
     return f"{subject} {found.what}."
 
 
-def _why_open(claim: Claim, prover: Prover, is_runnable: bool) -> str:
-    remedy = "Sample it." if is_runnable else "Give its blocks contracts that say more."
+def _why_open(claim: Claim, prover: Prover, can_run: bool) -> str:
+    remedy = "Sample it." if can_run else "Add assertions, or contracts that say more."
     reason = "The circuit or its contract is too large to prove gate by gate."
     return f"{_obstacle(claim, prover)} {reason} {remedy}".strip()
 

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from ...netlist import limits
 from ...netlist.arguments import specialised
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
@@ -109,9 +110,7 @@ class Search:
 
     def prover(self, steps: float) -> Prover:
         """One that may take so many steps of work."""
-        return Prover(
-            Effort(self._deadline, steps), self._passes_every_input, self._fails_on_corners
-        )
+        return Prover(Effort(self._deadline, steps), self._fails_on_corners)
 
     def prove(self, prover: Prover) -> Witness | Counterexample | None:
         """Prove the claim, or find an input on which it fails."""
@@ -122,7 +121,8 @@ class Search:
             machine = replace(self._machines[0], outcomes=np.array(refutation.outcomes, np.uint8))
             return Witness(start_values(circuit, refutation.free), machine)
         self.checked = count_legal(circuit) or len(draw_inputs(circuit, _CORNERS, seed=self._seed))
-        self.lemmas = prover.lemmas
+        assert self._claim in prover.lemmas, "only the trusted rules say what is proved"
+        self.lemmas = prover.lemmas.in_order
         self._progress(1)
         return None
 
@@ -130,6 +130,8 @@ class Search:
         """For the whole circuit, or for one of its blocks."""
         circuit, is_whole = claim.circuit, claim is self._claim
         if circuit.size > BUDGET:
+            if not is_runnable(circuit) and circuit.has_arguments:
+                return None
             found = counterexample_by_blocks(claim, prover) if is_whole else None
             return None if found is None else Refutation(_free(circuit, found.inputs), [], found)
         if self._has_run_corners if is_whole else circuit.size < _FEWEST_GATES_RUN:
@@ -138,10 +140,6 @@ class Search:
         if (witness := search.check_corners()) is None:
             return None
         return Refutation(_free(circuit, witness.inputs), witness.machine.outcomes.tolist())
-
-    def _passes_every_input(self, block: Circuit) -> bool:
-        search = Search(Claim(block), Options(deadline=self._deadline))
-        return search.outcomes.complete and search.exhaust() is None
 
     def check_corners(self) -> Witness | None:
         """Check corner cases, and inputs with long carries."""
@@ -185,6 +183,12 @@ class Search:
         if self._claim.function:  # It need not be safe to call from two threads.
             return 1
         return max(min(cores(), _MEMORY // self._program.state_bytes), 1)
+
+
+def is_runnable(circuit: Circuit) -> bool:
+    """Whether its gates are few enough to run. With arguments, they must all be stored."""
+    limit = limits.STORED_GATES if circuit.has_arguments else limits.EXPANDED_GATES
+    return circuit.size <= limit.most
 
 
 def _free(circuit: Circuit, inputs: dict[str, int]) -> dict[str, int]:

@@ -4,47 +4,44 @@ At each call, the block's precondition and clean ancillas become doubts. No cont
 `Calls.used` lists the blocks that stood in, and the proof counts only once each of them is proved.
 """
 
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...netlist.circuit import Circuit
+from ...netlist.circuit import Call, Circuit
 from ...netlist.contracts.expr import Expr, var
-from ...netlist.flatten import pieces
-from ...netlist.gates import GATE, Gate, Gates
+from ...netlist.flatten import CHUNK
+from ...netlist.gates import Gates
 from ..claims.claim import Claim
+from .assertions import Frame
 from .calls import Calls, StandIn, State, guess_start, required_start
+from .conjugations import Undoing
+from .facts import Facts, Informed
+from .logic import words
 from .logic.graph import FALSE, Bit, Logic
 from .logic.lower import held
+from .logic.words import Word
 from .numbers import Numbers
 from .spans import contract_of, spans
-from .summaries import Summaries
 from .symbolic import Trace
 
 
-class ByBlocks(Summaries):
+class ByBlocks(Informed):
     """Runs the gates between blocks, and the contracts of the blocks."""
 
     def __init__(self, logic: Logic, calls: Calls, numbers: Numbers | None = None) -> None:
-        super().__init__(logic, numbers)
+        super().__init__(logic, numbers, Facts(logic) if calls.follows_assertions else None)
         self.calls = calls
         self._computed: dict[tuple[Circuit, tuple[int, ...]], list[tuple[State, State]]] = {}
         """For a block with unknown results and its wires: the calls that are yet to be undone."""
-        self._any_fault, self._faults_seen = FALSE, 0
 
     def measurements(self, claim: Claim) -> int:
         """A block that stands in has its outcomes in its own lemma."""
-
-        @cache
-        def inside(block: Circuit) -> int:
-            own = int(np.count_nonzero(block.gates.ops[:, GATE] == Gate.MEASURE))
-            opened = (each for each in block.callees if each not in self.calls.stand_ins)
-            return own + sum(block.callees[each] * inside(each) for each in opened)
-
-        return inside(claim.circuit) if claim.measurements else 0
+        return self.calls.measurements(claim.circuit) if claim.measurements else 0
 
     def fresh(self) -> Self:
         """One for another run of the same circuit."""
@@ -55,6 +52,12 @@ class ByBlocks(Summaries):
         legal = super().start(circuit, free)
         for span in spans(circuit):
             self.numbers.note_range(self.before[span.register.name], span.low, span.high)
+        for condition in contract_of(circuit).requires:
+            self.know(condition)
+        for name, start in contract_of(circuit).starts.items():
+            register = circuit.register(name)
+            bits = words.low_bits(self.before[name], len(register))
+            self.know(start % (1 << len(register)), words.from_bits(bits))
         return legal
 
     def run(self, circuit: Circuit, trace: Trace) -> None:
@@ -67,32 +70,75 @@ class ByBlocks(Summaries):
                 zeros = set(word)
                 trace.wires[:] = [FALSE if bit in zeros else bit for bit in trace.wires]
 
-    def _enter(self, circuit: Circuit, wires: NDArray[np.int32], trace: Trace) -> None:
+    def _enter(self, block: Circuit, wires: NDArray[np.int32], trace: Trace) -> None:
+        """Run one level of a block, in stretches that end wherever a rule may apply."""
+        frame = Frame(self, block, wires.tolist(), trace)
+        undoing = Undoing(self.calls.mirrored(block), wires, trace)
+        assertions = defaultdict(list)
+        for row, assertion in block.gates.assertions if self.calls.follows_assertions else ():
+            assertions[row].append(assertion)
+        last = len(block.gates)
+        around_calls = (row + side for row in block.call_rows for side in (0, 1))
+        stops = sorted({*around_calls, *undoing.by_row, *assertions, *range(0, last, CHUNK), last})
         measured: dict[int, Bit] = {}
-        for piece in pieces(circuit):
-            if isinstance(piece, Gates):
-                trace.run(piece.moved(wires).ops.tolist(), measured)
-                continue
-            places, block = wires[piece.wires], piece.circuit
-            if powers := self.calls.by_powers(piece):
-                for power in powers:
-                    self._stand_in(power, (power.source, power.is_reversed), places, trace)
-                continue
-            stand_in = self.calls.stand_ins.get(block)
+        row = 0
+        while True:
+            for assertion in assertions.get(row, ()):
+                frame.cut(assertion)
+            if row == last:
+                return
+            stop = undoing.past(row)
+            if stop == row:
+                stop = stops[bisect_right(stops, row)]
+                gates, calls = block.between(row, stop)
+                if calls:
+                    self._loop(calls[0], wires, frame, trace)
+                else:
+                    self._run_gates(gates.moved(wires), measured, trace)
+            row = stop
+
+    def _run_gates(self, gates: Gates, measured: dict[int, Bit], trace: Trace) -> None:
+        trace.run(gates.ops.tolist(), measured)
+
+    def _loop(self, call: Call, wires: NDArray[np.int32], frame: Frame, trace: Trace) -> None:
+        """All the rounds of a call: by induction, by doubling, or one by one."""
+        block, places = call.circuit, wires[call.wires]
+
+        def one_round(index: Word) -> None:
+            # Classical wires get places past those of the qubits, for the length of the round.
+            qubits = len(trace.wires)
+            for name, value in call.arguments.items():
+                register, first = block.register(name), len(trace.wires)
+                self.task = "the argument {} of {} can be followed", name, block.name
+                trace.wires += frame.argument(register, value, index)
+                places[list(register.wires)] = range(first, len(trace.wires))
+            self.logic.work(50 + len(places))
+            self._call(block, places, trace)
+            del trace.wires[qubits:]
+
+        if call.invariant and self.calls.inducts(call):
+            frame.induct(call.invariant, call.repeat, one_round)
+        elif powers := self.calls.by_powers(call):
+            for power in powers:
+                self._stand_in(power, (power.source, power.is_reversed), places, trace)
+        else:
             self.task = "the calls of {} can be followed one by one", block.name
             # Far too many are refused before the first.
-            self.logic.spend((piece.repeat - 1) * len(places))
-            for _ in range(piece.repeat):
-                self.logic.work(50 + len(piece.wires))
-                if stand_in is None:
-                    self._enter(block, places, trace)
-                elif not stand_in.unknown:
-                    key = block.origin or block, block.origin is not None
-                    self._stand_in(stand_in, key, places, trace)
-                elif not stand_in.is_reversed:
-                    self._compute(stand_in, places.tolist(), trace)
-                elif not self._uncompute(stand_in.source, places.tolist(), trace):
-                    self._enter(block, places, trace)
+            self.logic.spend((call.repeat - 1) * len(places))
+            for index in range(call.repeat):
+                one_round(words.constant(index))
+
+    def _call(self, block: Circuit, places: NDArray[np.int32], trace: Trace) -> None:
+        stand_in = self.calls.stand_ins.get(block)
+        if stand_in is None:
+            self._enter(block, places, trace)
+        elif not stand_in.unknown:
+            key = block.origin or block, block.origin is not None
+            self._stand_in(stand_in, key, places, trace)
+        elif not stand_in.is_reversed:
+            self._compute(stand_in, places.tolist(), trace)
+        elif not self._uncompute(stand_in.source, places.tolist(), trace):
+            self._enter(block, places, trace)
 
     def _stand_in(
         self, stand_in: StandIn, key: tuple[Circuit, bool], places: NDArray[np.int32], trace: Trace
@@ -141,7 +187,8 @@ class ByBlocks(Summaries):
             scope.after[register.name] = held(register, list(bits))
         # After a fault the conditions may be impossible, and to assume them would hide that fault.
         for condition in contract.ensures:
-            self.assumed.append(self.logic.or_(self._has_failed(trace), scope.holds(condition)))
+            scope.know(condition)
+            self.assumed.append(self.logic.or_(trace.has_failed(), scope.holds(condition)))
         key = source, _register_wires(source, wires)
         self._computed.setdefault(key, []).append((before, tuple(after)))
         self._leave(source, scope, tuple(after), wires, trace)
@@ -163,7 +210,7 @@ class ByBlocks(Summaries):
         return True
 
     def _require_legal(
-        self, source: Circuit, scope: Summaries, before: State, wires: list[int], trace: Trace
+        self, source: Circuit, scope: Informed, before: State, wires: list[int], trace: Trace
     ) -> None:
         contract = contract_of(source)
         self._require_clean(source, wires, trace)
@@ -180,7 +227,7 @@ class ByBlocks(Summaries):
         trace.faults += self.labelled(trace.wires[wires[wire]] for wire in source.ancillas)
 
     def _leave(
-        self, source: Circuit, scope: Summaries, state: State, wires: list[int], trace: Trace
+        self, source: Circuit, scope: Informed, state: State, wires: list[int], trace: Trace
     ) -> None:
         """Put a block's results on its wires. `scope` reads the state that its contract is of."""
         self.calls.used[source] = None
@@ -190,15 +237,8 @@ class ByBlocks(Summaries):
         if (sign := contract_of(source).sign) is not None:
             trace.phase = self.logic.xor(trace.phase, scope.word(sign)[0])
 
-    def _has_failed(self, trace: Trace) -> Bit:
-        """Whether any doubt so far is true."""
-        new = trace.faults[self._faults_seen :]
-        self._any_fault = self.logic.any([self._any_fault, *new])
-        self._faults_seen = len(trace.faults)
-        return self._any_fault
-
-    def _reading(self, block: Circuit, state: State) -> Summaries:
-        scope = Summaries(self.logic, self.numbers)
+    def _reading(self, block: Circuit, state: State) -> Informed:
+        scope = Informed(self.logic, self.numbers, self.facts)
         for register, bits in zip(block.registers, state, strict=True):
             scope.before[register.name] = held(register, list(bits))
         return scope
@@ -212,7 +252,7 @@ def _register_wires(block: Circuit, wires: list[int]) -> tuple[int, ...]:
     return tuple(wires[wire] for each in block.registers for wire in each.wires)
 
 
-def _results(scope: Summaries, exprs: list[Expr | None], state: State) -> State:
+def _results(scope: Informed, exprs: list[Expr | None], state: State) -> State:
     """The state with each register that has an expression set to it."""
     return tuple(
         bits if expr is None else tuple(scope.result(expr, len(bits)))

@@ -12,10 +12,11 @@ import numpy as np
 from ...netlist.circuit import Call, Circuit
 from ...netlist.contracts.contract import Contract
 from ...netlist.contracts.expr import Expr, constant, var
-from ...netlist.gates import NONE, Gate, Gates
+from ...netlist.gates import GATE, NONE, Gate, Gates
 from ...netlist.mirrors import Undoes
 from ...netlist.register import Register
 from ..claims.claim import Claim
+from .conjugations import Mirrored, mirrored_in
 from .logic.graph import Bit
 
 State = tuple[tuple[Bit, ...], ...]
@@ -81,7 +82,9 @@ class Calls:
     powers: Powers | None = None
     """With these, many repeats of a block are a few calls of its powers."""
     undoes: Undoes = field(default_factory=Undoes)
-    follows_assertions: bool = True
+    follows_assertions: bool = False
+    _mirrored: dict[Circuit, list[Mirrored]] = field(default_factory=dict)
+    _measurements: dict[Circuit, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         fitting = {block: each for block, each in self.stand_ins.items() if self._fits(block, each)}
@@ -98,6 +101,26 @@ class Calls:
         if any(open_results(power) != frozenset() for power in powers):
             return None
         return [StandIn(power, found.is_reversed) for power in powers]
+
+    def mirrored(self, block: Circuit) -> list[Mirrored]:
+        """The conjugations of a block whose uncomputation need not be run."""
+        if block not in self._mirrored:
+            self._mirrored[block] = list(mirrored_in(block, self.undoes))
+        return self._mirrored[block]
+
+    def measurements(self, block: Circuit) -> int:
+        """The MEASURE gates of a block that lie in no stand-in."""
+        if block not in self._measurements:
+            own = int(np.count_nonzero(block.gates.ops[:, GATE] == Gate.MEASURE))
+            opened = (each for each in block.callees if each not in self.stand_ins)
+            inner = sum(block.callees[each] * self.measurements(each) for each in opened)
+            self._measurements[block] = own + inner
+        return self._measurements[block]
+
+    def inducts(self, call: Call) -> bool:
+        """Whether one round may stand for all. It has no outcomes to stand for theirs."""
+        is_plain = call.circuit in self.stand_ins or not self.measurements(call.circuit)
+        return self.follows_assertions and is_plain and call.repeat > 1
 
     def _fits(self, block: Circuit, stand_in: StandIn) -> bool:
         source = stand_in.source

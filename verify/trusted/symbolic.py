@@ -24,6 +24,14 @@ class Trace:
         """For each outcome that only turns the phase: whether it does. `phase` leaves these out."""
         self._outcomes = outcomes
         self._steering: set[Bit] = set()
+        self._any_fault, self._faults_seen = FALSE, 0
+
+    def has_failed(self) -> Bit:
+        """Whether any of the faults so far is true."""
+        new = self.faults[self._faults_seen :]
+        self._any_fault = self.logic.any([self._any_fault, *new])
+        self._faults_seen = len(self.faults)
+        return self._any_fault
 
     def run(self, rows: Iterable[Iterable[int]], measured: dict[int, Bit]) -> None:
         """Apply gates, whose outcome bits are kept in `measured`."""

@@ -243,14 +243,14 @@ BY_CONDITION = {"ensures": ["final(flag) == flag ^ (a < b)"]}
 def by_blocks(circuit):
     prover = Prover()
     anchor = {each.name: 0 for each in circuit.registers}
-    return prover.by_blocks(Claim(circuit), anchor), [each.block for each in prover.lemmas]
+    return prover.by_blocks(Claim(circuit), anchor), [each.block for each in prover.lemmas.in_order]
 
 
 @pytest.mark.parametrize("promise", [BY_VALUE, BY_CONDITION])
 def test_a_block_with_garbage_or_a_condition_stands_in_and_is_undone(promise):
     is_proved, lemmas = by_blocks(using(comparison(promise), lambda *_: None))
     assert is_proved
-    assert lemmas[-1].startswith("comparison")
+    assert lemmas[-2].startswith("comparison")
 
 
 @pytest.mark.parametrize("promise", [BY_VALUE, BY_CONDITION])
