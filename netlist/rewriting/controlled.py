@@ -1,39 +1,34 @@
-"""Puts a circuit under a control, with its contract."""
+"""Puts a circuit under a control, block by block, and keeps its structure."""
 
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import count, groupby
-
-import numpy as np
+from itertools import count
 
 from ..angles import EIGHTHS_OF_A_TURN
 from ..arguments import specialised
-from ..circuit import Call, Circuit
-from ..contracts.contract import Action, Contract, stated
-from ..contracts.expr import Expr, final, names, var, where
+from ..circuit import Circuit
+from ..contracts.expr import var
 from ..errors import ToffolioError, ToffolioWarning
-from ..gates import COLUMNS, NONE, Gate, Gates
+from ..gates import Gate
+from ..mirrors import Undoes
 from ..provenance import Provenance
-from ..register import Register, Role, Wire
-from .pairing import Doubts, Item, paired
-from .shared_phase import unwanted_phase
+from ..register import Register
+from .control_off import Decided, WhenOff, decided
+from .controlled_contracts import block_under_control, under_control
+from .gating import CONTROL, gated
+from .items import Item, items_of, rows_of
+from .pairing import conjugations_of, proposed
+from .shared_phase import has_exact_sign, measures_exactly, unwanted_phase
 
-_CONTROL = 0
-_ONE_MORE = {
-    Gate.X: Gate.CX,
-    Gate.CX: Gate.CCX,
-    Gate.SWAP: Gate.CSWAP,
-    Gate.Z: Gate.CZ,
-    Gate.CZ: Gate.CCZ,
-}
-_AROUND_CX = (Gate.S, Gate.H, Gate.T), (Gate.TDG, Gate.H, Gate.SDG)
 _NEAR = 1e-10
 """A phase that is summed over a million gates is off by no more, so this near it is exact."""
 _NOISE = 1e-13
 """What doubles leave in a phase of a few thousand gates. It is not counted as rounding."""
+_NEGLIGIBLE = 0.01
+"""Of a block's Toffolis. If the control costs less, a try at every block under it is not repaid."""
 
 
 def controlled(circuit: Circuit) -> Circuit:
@@ -44,105 +39,128 @@ def controlled(circuit: Circuit) -> Circuit:
             "show. Control the exact circuit, and synthesise that."
         )
     circuit = specialised(circuit)
-    taken = {register.name for register in circuit.registers}
-    name = next(n for i in count(1) if (n := f"control{i if i > 1 else ''}") not in taken)
-    if name != "control":
+    if (name := _free_name(circuit)) != "control":
         note = f"{circuit.name} has a register called control, so the new one is {name}."
         warnings.warn(note, ToffolioWarning, 3)
-
-    @cache
-    def block(inner: Circuit, doubts: Doubts, angle: float = 0.0) -> Circuit:
-        source = inner._without_measurements("controlled")
-        own = {w for each in source.registers if each.role == Role.OWN_GRADIENT for w in each.wires}
-        scratch = source.width + 1
-        items = _turn(angle)
-        for _, run in groupby(paired(source, doubts), _fan_out_key):
-            (item, its_doubts), *more = run
-            prepares = item.block is None and own.issuperset(item.wires)
-            item = item._replace(wires=tuple(wire + 1 for wire in item.wires))
-            if its_doubts is None or prepares:
-                items.append(item)
-            elif item.block:
-                callee = block(item.block, its_doubts)
-                wires = (_CONTROL, *item.wires, scratch)[: callee.width]
-                items.append(item._replace(wires=wires, block=callee))
-            else:
-                items += _under_control(item, [each.wires[-1] + 1 for each, _ in more], scratch)
-        return replace(_assembled(source, name, items), rounding=inner.rounding)
-
-    contract = circuit.contract and _contract(circuit.contract, var(name))
     found = unwanted_phase(circuit)
     gap = math.remainder(found.angle, math.pi / 4)
     gap = gap if abs(gap) <= _NEAR else 0.0
+    source = circuit._without_measurements("controlled")
     return replace(
-        block(circuit, Doubts(), found.angle - gap),
+        _cheapest(_Blocks().ways(source, WhenOff(), _turn(found.angle - gap))),
         rounding=circuit.rounding + found.error + (abs(gap) if abs(gap) > _NOISE else 0.0),
-        contract=contract,
+        contract=circuit.contract and under_control(circuit.contract, var(name)),
         provenance=Provenance(circuit.notes, circuit.variables),
     )
 
 
-def _fan_out_key(pair: tuple[Item, Doubts | None]) -> object:
-    """Equal for CXs from one wire that need the control, since one AND serves them all."""
-    item, doubts = pair
-    return item.wires[0] if item.gate == Gate.CX and doubts is not None else object()
+class _Blocks:
+    """Makes the controlled form of each block once, for each state that it may find when off."""
 
+    def __init__(self) -> None:
+        self._undoes = Undoes()
+        self._has_exact_sign = cache(has_exact_sign)
+        self._made: dict[tuple[Circuit, WhenOff], Circuit] = {}
 
-def _under_control(item: Item, more_targets: list[Wire], scratch: Wire) -> Iterator[Item]:
-    gate, (first, *rest) = item.gate, item.wires
-    if gate in _ONE_MORE and not more_targets:
-        yield Item(_ONE_MORE[gate], (_CONTROL, *item.wires))
-    elif gate == Gate.H:
-        before, after = ([Item(each, item.wires) for each in gates] for gates in _AROUND_CX)
-        yield from (*before, Item(Gate.CX, (_CONTROL, first)), *after)
-    else:
-        yield Item(Gate.AND, (_CONTROL, first, scratch))
-        yield Item(
-            Gate.CCX if gate in (Gate.AND, Gate.UNAND) else gate, (scratch, *rest), item.angle
+    def ways(self, source: Circuit, finds: WhenOff, last: Sequence[Item] = ()) -> Iterator[Circuit]:
+        """The source's own gates under the control, for each choice of pairs to leave alone."""
+        items, undoes = items_of(source), self._undoes
+        recorded = decided(source, finds, items, source.gates.conjugations, undoes)
+        guessed = decided(source, finds, *proposed(items, undoes), undoes)
+        choices = [] if guessed is None else [guessed]
+        if recorded is not None and recorded != guessed and _weight(recorded) <= _weight(guessed):
+            choices.insert(0, recorded)
+        made = [self._assembled(source, rows, last) for rows in choices]
+        yield from made
+        if made and _cheapest(made).toffolis <= 1 + (1 + _NEGLIGIBLE) * source.toffolis:
+            return
+        # With no pairs at all, more ancillas stay 0 while the control is off.
+        unpaired = decided(source, finds, items, (), undoes)
+        if unpaired is not None and unpaired not in choices:
+            yield self._assembled(source, unpaired, last)
+
+    def _block(self, block: Circuit, finds: WhenOff) -> Circuit:
+        if (block, finds) not in self._made:
+            self._made[block, finds] = _cheapest(self._forms(block, finds))
+        return self._made[block, finds]
+
+    def _forms(self, block: Circuit, finds: WhenOff) -> Iterator[Circuit]:
+        origin = block.origin
+        if origin and self._undoes[block.coherent, origin.coherent]:
+            # It then shares its proof with the block that it undoes.
+            yield self._block(origin, finds._replace(other_inputs=True)).inverse
+        source = block._without_measurements("controlled")
+        unitary = self._promising(_cheapest(self.ways(source, finds)), block, finds)
+        yield unitary
+        if block.twin and measures_exactly(block):
+            for way in self.ways(block, finds):
+                width = max(way.width, unitary.width)
+                measuring = replace(unitary, gates=way.gates, calls=way.calls, width=width)
+                yield replace(measuring, twin=replace(unitary, width=width))
+
+    def _promising(self, made: Circuit, block: Circuit, finds: WhenOff) -> Circuit:
+        """With a contract, if the block's own gives its sign too, which the control would show."""
+        if block.contract is None or finds.dirty_ancillas or not self._has_exact_sign(block):
+            return made
+        control = made.registers[0]
+        registers, contract = block_under_control(block, block.contract, finds, var(control.name))
+        return replace(made, registers=(control, *_moved(registers)), contract=contract)
+
+    def _assembled(self, source: Circuit, rows: list[Decided], last: Sequence[Item]) -> Circuit:
+        scratch = source.width + 1
+        moved = []
+        for row in rows:
+            item, wires = row.item, tuple(wire + 1 for wire in row.item.wires)
+            if item.block and row.needs_control:
+                callee = self._block(item.block, row.finds)
+                item, wires = (
+                    item._replace(block=callee),
+                    (CONTROL, *wires, scratch)[: callee.width],
+                )
+            moved.append(row._replace(item=item._replace(wires=wires)))
+        items, pairs = gated(moved, scratch)
+        gates, calls = rows_of([*items, *last])
+        return Circuit(
+            f"controlled {source.name}",
+            (Register(_free_name(source), (CONTROL,)), *_moved(source.registers)),
+            scratch + any(scratch in item.wires for item in items),
+            replace(gates, conjugations=conjugations_of(pairs)),
+            calls,
+            rounding=source.rounding,
         )
-        yield from (Item(gate, (scratch, target)) for target in more_targets)
-        yield Item(Gate.UNAND, (_CONTROL, first, scratch))
+
+
+def _weight(rows: list[Decided] | None) -> float:
+    """How many gates need the control, calls expanded. Infinite for a choice that is ruled out."""
+    if rows is None:
+        return math.inf
+    needy = (row.item for row in rows if row.needs_control)
+    return sum(item.repeat * item.block.size if item.block else 1 for item in needy)
+
+
+def _cheapest(circuits: Iterable[Circuit]) -> Circuit:
+    """The first with the fewest rotations, then T gates at four a Toffoli, then qubits."""
+
+    def cost(circuit: Circuit) -> tuple[int, ...]:
+        t_gates = circuit.tally[Gate.T] + circuit.tally[Gate.TDG]
+        return circuit.tally[Gate.RZ], 4 * circuit.toffolis + t_gates, circuit.width
+
+    return min(circuits, key=cost)
+
+
+def _free_name(circuit: Circuit) -> str:
+    taken = {register.name for register in circuit.registers}
+    return next(n for i in count(1) if (n := f"control{i if i > 1 else ''}") not in taken)
+
+
+def _moved(registers: Iterable[Register]) -> Iterator[Register]:
+    """One wire up, to make room for the control."""
+    return (replace(each, wires=tuple(wire + 1 for wire in each.wires)) for each in registers)
 
 
 def _turn(angle: float) -> list[Item]:
     """The control's own phase that cancels an angle."""
     eighths = -angle / (math.pi / 4)
     if eighths.is_integer():
-        return [Item(gate, (_CONTROL,)) for gate in EIGHTHS_OF_A_TURN[int(eighths) % 8]]
-    return [Item(Gate.RZ, (_CONTROL,), -angle)]
-
-
-def _assembled(source: Circuit, name: str, items: list[Item]) -> Circuit:
-    ops = np.full((len(items), COLUMNS), NONE, np.int32)
-    for row, item in zip(ops, items, strict=True):
-        wires = () if item.block else item.wires
-        row[: 1 + len(wires)] = (item.gate, *wires)
-    angles = np.array([item.angle for item in items if item.gate == Gate.RZ])
-    calls = (Call(i.block, np.array(i.wires, np.int32), i.repeat) for i in items if i.block)
-    moved = (replace(each, wires=tuple(w + 1 for w in each.wires)) for each in source.registers)
-    width = 1 + max([source.width, *(max(item.wires) for item in items)])
-    registers = (Register(name, (_CONTROL,)), *moved)
-    return Circuit(f"controlled {source.name}", registers, width, Gates(ops, angles), tuple(calls))
-
-
-def _contract(contract: Contract, on: Expr) -> Contract:
-    """Of the same extent, so that what only limits the inputs still promises nothing."""
-    if stated(contract) == "inputs":
-        return contract
-    bounded = sorted(names("final", *contract.ensures))
-    action = contract.action
-    if action and action.kind == "phase" and action.energy:
-        action = replace(action, energy=replace(action.energy, expr=on * action.energy.expr))
-    elif action:  # No definition of a matrix has a control, so only its blocks can be checked.
-        action = Action("steps")
-    return replace(
-        contract,
-        outputs={name: where(on, value, var(name)) for name, value in contract.outputs.items()},
-        ensures=(
-            *(where(on, condition, 1) for condition in contract.ensures),
-            *(on | (final(name) == var(name)) for name in bounded),
-        ),
-        sign=None if contract.sign is None else on & contract.sign,
-        action=action,
-        value=None,
-    )
+        return [Item(gate, (CONTROL,)) for gate in EIGHTHS_OF_A_TURN[int(eighths) % 8]]
+    return [Item(Gate.RZ, (CONTROL,), -angle)]

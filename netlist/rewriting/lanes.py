@@ -4,6 +4,7 @@ Each wire is a Python integer with one bit an input. No check relies on this.
 """
 
 import math
+from collections.abc import Sequence
 
 from ..circuit import Circuit
 from ..flatten import chunks
@@ -12,21 +13,25 @@ from ..gates import NONE, Gate
 _TURNS = {Gate.S: 2, Gate.SDG: -2, Gate.T: 1, Gate.TDG: -1}
 
 
-def run_lanes(circuit: Circuit, wires: list[int], one: int) -> tuple[int, float]:
+def run_lanes(
+    circuit: Circuit, wires: list[int], one: int, outcomes: Sequence[int] = ()
+) -> tuple[int, float]:
     """Apply a circuit without Hadamards to `wires`, in place. `one` is 1 for every input.
 
     Returns a mask of the inputs whose sign flips, and the angle that other phases give the first.
+    Given `outcomes`, which may condition only signs, it measures. Otherwise its unitary form runs.
     """
     signs, angle = one ^ one, 0.0
     wires.append(one)  # At the index NONE, so that a missing control is 1.
-    for run in chunks(circuit.unitary):
+    when = [*outcomes, one]
+    for run in chunks(circuit if outcomes else circuit.unitary):
         angles = iter(run.angles.tolist())
-        for gate, a, b, c, _ in run.ops.tolist():
+        for gate, a, b, c, outcome in run.ops.tolist():
             if gate == Gate.X:
                 wires[a] ^= one
             elif gate == Gate.CX:
                 wires[b] ^= wires[a]
-            elif gate in (Gate.CCX, Gate.AND):
+            elif gate in (Gate.CCX, Gate.AND, Gate.UNAND):
                 wires[c] ^= wires[a] & wires[b]
             elif gate in (Gate.SWAP, Gate.CSWAP):
                 control, left, right = (NONE, a, b) if gate == Gate.SWAP else (a, b, c)
@@ -34,7 +39,10 @@ def run_lanes(circuit: Circuit, wires: list[int], one: int) -> tuple[int, float]
                 wires[left] ^= change
                 wires[right] ^= change
             elif gate in (Gate.Z, Gate.CZ, Gate.CCZ):
-                signs ^= wires[a] & wires[b] & wires[c]
+                signs ^= wires[a] & wires[b] & wires[c] & when[outcome]
+            elif gate == Gate.MEASURE:
+                signs ^= wires[a] & when[outcome]
+                wires[a] = one ^ one
             else:
                 turn = next(angles) if gate == Gate.RZ else _TURNS[gate] * math.pi / 4
                 angle += turn * (wires[a] & 1)

@@ -11,12 +11,12 @@ from ..circuit import Circuit
 from ..contracts.contract import Contract, stated
 from ..contracts.semantics import evaluate
 from ..errors import ToffolioError, ToffolioWarning
-from ..gates import Gate
+from ..gates import GATE, NONE, OUTCOME, Gate
 from .amplitude import Result, result_of
+from .items import DIAGONAL
 from .lanes import run_lanes
 from .legal_inputs import Values, legal_inputs
 
-_PHASES = (Gate.Z, Gate.CZ, Gate.CCZ, Gate.S, Gate.SDG, Gate.T, Gate.TDG, Gate.RZ)
 _REMEDY = "To control its gates as they are, load it with registers and no specs."
 _INPUTS_COMPARED = 4
 """Where their phases differ, the conditions alone are false of the circuit, so none is promised."""
@@ -24,6 +24,8 @@ _SAME = 1e-6
 """Phases that are this near are one phase to the checker too."""
 _LEAST_CHANCE = 0.9
 """A result that is less sure than this is no basis state, even of an approximate circuit."""
+_LONGEST_RUN = 10**6
+"""Gates, which take about a second. A longer block is not run for the sake of its contract."""
 
 
 class Phase(NamedTuple):
@@ -57,6 +59,35 @@ def unwanted_phase(circuit: Circuit) -> Phase:
     return found
 
 
+def has_exact_sign(block: Circuit) -> bool:
+    """Whether a block on bits is known to have the very sign of its contract, not the opposite."""
+    contract = block.contract
+    if contract is None or contract.action or stated(contract) or not block.is_bit_level:
+        return False
+    if _has_no_phases(block, contract):
+        return True
+    start = next(legal_inputs(block, contract), None) if block.size <= _LONGEST_RUN else None
+    return start is not None and _on_input(block, contract, start) == Phase(0.0)
+
+
+def measures_exactly(block: Circuit) -> bool:
+    """Whether a block that measures is known to have its twin's sign, whatever the outcomes.
+
+    Where they condition only signs, each adds a sign of its own, so they are tried one at a time.
+    """
+    ops, contract = block.gates.ops, block.contract
+    with_outcomes = set(ops[ops[:, OUTCOME] != NONE, GATE].tolist())
+    is_plain = with_outcomes <= {Gate.MEASURE, Gate.Z, Gate.CZ} and block.is_bit_level
+    if contract is None or not is_plain or block.outcomes > block.own_outcomes:
+        return False
+    if (start := next(legal_inputs(block, contract), None)) is None:
+        return False
+    outcomes = [1 << each for each in range(block.outcomes)]
+    one = (2 << block.outcomes) - 1  # The last lane has every outcome 0.
+    lanes = [bit * one for bit in _bits(block, start)]
+    return run_lanes(block, lanes.copy(), one, outcomes) == run_lanes(block, lanes, one)
+
+
 def _says_a_phase(circuit: Circuit, contract: Contract) -> bool:
     """A step's definition is not at hand here, and amplitudes beside garbage have no phase."""
     if contract.action and contract.action.kind == "distribution":
@@ -67,7 +98,7 @@ def _says_a_phase(circuit: Circuit, contract: Contract) -> bool:
 def _has_no_phases(circuit: Circuit, contract: Contract) -> bool:
     gates = circuit.unitary.tally
     is_promised = contract.action is not None or contract.sign is not None
-    return not (is_promised or any(gates[gate] for gate in (Gate.H, *_PHASES)))
+    return not (is_promised or any(gates[gate] for gate in (Gate.H, *DIAGONAL)))
 
 
 def _if_shared(circuit: Circuit, contract: Contract) -> Phase | None:
@@ -124,11 +155,16 @@ def _on_input(circuit: Circuit, contract: Contract, start: Values) -> Phase | No
     return Phase(math.tau * float(turns - round(turns)), error)
 
 
-def _run(circuit: Circuit, start: Values) -> Result | None:
+def _bits(circuit: Circuit, start: Values) -> list[int]:
     bits = [0] * circuit.width
     for register in circuit.registers:
         for i, wire in enumerate(register.wires):
             bits[wire] = start[register.name] >> i & 1
+    return bits
+
+
+def _run(circuit: Circuit, start: Values) -> Result | None:
+    bits = _bits(circuit, start)
     if circuit.unitary.tally[Gate.H]:
         return result_of(circuit, bits)
     sign, angle = run_lanes(circuit, bits, 1)
