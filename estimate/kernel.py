@@ -14,7 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..netlist.gates import GATE, NONE, OUTCOME, Gate
-from .tree import Indices, Tree
+from ..netlist.packing import Indices
+from .tree import Tree
 
 Floats = NDArray[np.float64]
 

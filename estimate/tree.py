@@ -1,27 +1,26 @@
-"""Packs a circuit's call tree into the flat arrays that the kernel walks."""
+"""A circuit's packed call tree, as the scheduler's kernels walk it."""
 
+from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..netlist.arguments import at_most
 from ..netlist.circuit import Call, Circuit
 from ..netlist.gates import COLUMNS, GATE, NONE, Gate, Gates, Ops
-
-Indices = NDArray[np.int64]
+from ..netlist.packing import Indices, Packed, pack
 
 
 class Tree(NamedTuple):
-    """Blocks numbered so that each follows those it calls. No call repeats."""
+    """The arrays of a `Packed` in which no call repeats, as a tuple that Numba can take."""
 
     ops: Ops
     first_row: Indices
-    """Where each block starts in `ops`, and where the last one ends."""
     first_call: Indices
-    """The same, in `callees`."""
     callees: Indices
     first_wire: Indices
-    """Where each call starts in `wires`."""
     wires: NDArray[np.int32]
     widths: Indices
     outcomes: Indices
@@ -29,57 +28,56 @@ class Tree(NamedTuple):
     """The rows and call wires that a walk through the whole of each block visits."""
 
 
-def pack(circuit: Circuit, repeat: int = 1) -> Tree:
-    """The tree of the circuit run `repeat` times. Its root is the last block."""
-    blocks = _Blocks()
-    for block in circuit.blocks():
-        blocks.add(block)
-    blocks.repeated(circuit, repeat)
-    found = list(blocks.numbers)
-    wires = [call.wires for block in found for call in block.calls]
+def tree_of(circuit: Circuit, repeat: int = 1) -> Tree:
+    """The tree of the circuit run `repeat` times, with every classical bit at 1. It comes last."""
+    if circuit.has_arguments or circuit.classical:
+        circuit = at_most(circuit)
+    packed = pack(_without_repeats(circuit, repeat))
+    blocks = list(packed.numbers)
     return Tree(
-        np.concatenate([block.gates.ops for block in found]),
-        _starts([len(block.gates) for block in found]),
-        _starts([len(block.calls) for block in found]),
-        np.array(blocks.callees, np.int64),
-        _starts([len(each) for each in wires]),
-        np.concatenate([np.empty(0, np.int32), *wires], dtype=np.int32),
-        np.array([block.width for block in found], np.int64),
-        np.array([block.own_outcomes for block in found], np.int64),
-        np.array(blocks.work, np.float64),
+        np.concatenate([block.gates.ops for block in blocks]),
+        packed.first_row,
+        packed.first_call,
+        packed.callees,
+        packed.first_wire,
+        packed.wires,
+        packed.widths,
+        np.array([block.own_outcomes for block in blocks], np.int64),
+        _work(packed),
     )
 
 
-class _Blocks:
-    """Numbers blocks. A repetition becomes two calls of half as many, so it is never unrolled."""
+def _without_repeats(circuit: Circuit, repeat: int) -> list[Circuit]:
+    """Its blocks, where a repetition is two calls of half as many, so that it is never unrolled."""
+    made: dict[tuple[Circuit, int], Circuit] = {}
 
-    def __init__(self) -> None:
-        self.numbers: dict[Circuit, int] = {}
-        self.callees: list[int] = []
-        self.work: list[int] = []
-        self._repeated: dict[tuple[Circuit, int], Circuit] = {}
-
-    def add(self, block: Circuit) -> None:
-        callees = [self.numbers[self.repeated(call.circuit, call.repeat)] for call in block.calls]
-        passed = sum(len(call.wires) for call in block.calls)
-        self.numbers[block] = len(self.numbers)
-        self.callees += callees
-        self.work.append(len(block.gates) + passed + sum(self.work[each] for each in callees))
-
-    def repeated(self, block: Circuit, times: int) -> Circuit:
-        if times == 1:
-            return block
-        if (block, times) not in self._repeated:
-            halves = [self.repeated(block, times // 2)] * 2 if times else []
+    def repeated(block: Circuit, times: int) -> Circuit:
+        if (block, times) not in made:
+            halves = [repeated(block, times // 2)] * 2 if times else []
             wires = np.arange(block.width, dtype=np.int32)
-            calls = tuple(Call(part, wires) for part in halves + [block] * (times % 2))
+            calls = tuple(Call(part, wires) for part in halves + [made[block, 1]] * (times % 2))
             ops = np.full((len(calls), COLUMNS), NONE, np.int32)
             ops[:, GATE] = Gate.CALL
-            whole = Circuit(block.name, (), block.width, Gates(ops, np.empty(0)), calls)
-            self._repeated[block, times] = whole
-            self.add(whole)
-        return self._repeated[block, times]
+            made[block, times] = Circuit(
+                block.name, (), block.width, Gates(ops, np.empty(0)), calls
+            )
+        return made[block, times]
+
+    for block in circuit.blocks():
+        is_kept = all(made[each, 1] is each for each in block.callees)
+        if is_kept and all(call.repeat == 1 for call in block.calls):
+            made[block, 1] = block
+        else:
+            calls = (Call(repeated(call.circuit, call.repeat), call.wires) for call in block.calls)
+            made[block, 1] = replace(block, calls=tuple(calls))
+    repeated(circuit, repeat)
+    return list(made.values())
 
 
-def _starts(lengths: list[int]) -> Indices:
-    return np.cumsum([0, *lengths], dtype=np.int64)
+def _work(packed: Packed) -> NDArray[np.float64]:
+    passed = np.diff(packed.first_wire[packed.first_call])
+    work = (np.diff(packed.first_row) + passed).astype(np.float64)
+    for block, (first, stop) in enumerate(pairwise(packed.first_call.tolist())):
+        if first < stop:
+            work[block] += work[packed.callees[first:stop]].sum()
+    return work

@@ -14,7 +14,7 @@ from ..netlist.kernels.allowance import Allowance
 from ..netlist.kernels.jit import jit
 from . import kernel
 from .kernel import Floats, Rules, new_scratch
-from .tree import Tree, pack
+from .tree import Tree, tree_of
 
 AFFORDABLE = 10**8
 """The rows and call wires that one walk may visit."""
@@ -116,9 +116,9 @@ def trace(circuit: Circuit, given: Rules, repeat: int, most: int) -> Floats:
 
 def _tree(circuit: Circuit, repeat: int) -> Tree:
     if repeat != 1:
-        return pack(circuit, repeat)
+        return tree_of(circuit, repeat)
     if circuit not in _TREES:
-        _TREES[circuit] = pack(circuit)
+        _TREES[circuit] = tree_of(circuit)
     return _TREES[circuit]
 
 

@@ -7,15 +7,18 @@ millions of gates is a few thousand rows.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 from math import pi
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....netlist import limits
+from ....netlist.arguments import specialised
 from ....netlist.circuit import Call, Circuit
 from ....netlist.flatten import pieces
 from ....netlist.gates import COLUMNS, GATE, NONE, OUTCOME, WIRES, Gate, Gates, Ops
+from ....netlist.packing import Packed, pack
 from ....netlist.register import Wire
 from .errors import TooManyAmplitudesError
 from .recall import Recall
@@ -179,7 +182,8 @@ def section_of(circuit: Circuit) -> Section:
     """The whole circuit."""
     if circuit.size > limits.EXPANDED_GATES.most:
         raise _too_long(circuit)
-    linker = _Linker()
+    circuit = specialised(circuit)
+    linker = _Linker(pack(each for each in circuit.blocks()[:-1] if not _is_opened(each)))
     rows, angles = linker.open(circuit, np.arange(circuit.width, dtype=np.int32), 0)
     whole = Section(circuit, rows, angles, np.empty(0, np.int64), linker.library())
     return replace(whole, numbers=np.cumsum(whole.sizes) - whole.sizes)
@@ -191,13 +195,15 @@ def _too_long(circuit: Circuit) -> TooManyAmplitudesError:
     )
 
 
-class _Linker:
-    """Numbers the blocks that stay calls, and collects their rows and wires."""
+def _is_opened(block: Circuit) -> bool:
+    return bool(block.tally[Gate.H] or block.tally[Gate.MEASURE])
 
-    def __init__(self) -> None:
-        self._numbers: dict[Circuit, int] = {}
-        self._bodies: list[tuple[Ops, Angles]] = []
-        self._depths: dict[Circuit, int] = {}
+
+class _Linker:
+    """Writes CALL rows. Calls on the same wires share a place, so that rows can be compared."""
+
+    def __init__(self, packed: Packed) -> None:
+        self._packed = packed
         self._places: dict[bytes, int] = {}
         self._wires = 0
 
@@ -206,40 +212,44 @@ class _Linker:
         for piece in pieces(circuit):
             if isinstance(piece, Gates):
                 runs.append(_with_angles(piece.moved(wires, outcome)))
-            elif piece.circuit.tally[Gate.H] or piece.circuit.tally[Gate.MEASURE]:
+            elif _is_opened(piece.circuit):
                 inner = self.open(piece.circuit, wires[piece.wires], outcome + circuit.own_outcomes)
                 if (count := count + len(inner[0]) * piece.repeat) > limits.STORED_GATES.most:
                     raise _too_long(circuit)
                 runs.append((np.tile(inner[0], (piece.repeat, 1)), np.tile(inner[1], piece.repeat)))
             else:
-                row = self._call(replace(piece, wires=wires[piece.wires]))
+                block, place = self._packed.numbers[piece.circuit], self._place(wires[piece.wires])
+                row = Gate.CALL, block, place, piece.repeat, NONE
                 runs.append((np.array([row], np.int32), np.zeros(1)))
         return _joined(runs)
 
     def library(self) -> Library:
+        packed, blocks = self._packed, tuple(self._packed.numbers)
+        rows, angles = _joined([_with_angles(block.gates) for block in blocks])
+        spans = pairwise(packed.first_wire.tolist())
+        places = [self._place(packed.wires[start:stop]) for start, stop in spans]
+        calls = rows[:, GATE] == Gate.CALL
+        rows[calls, BLOCK], rows[calls, PLACE] = packed.callees, places
+        rows[calls, TIMES] = packed.repeats
+        depths: dict[Circuit, int] = {}
+        for block in blocks:
+            depths[block] = 1 + max((depths[each] for each in block.callees), default=0)
         return Library(
-            *_joined(self._bodies),
-            np.cumsum([0, *(len(rows) for rows, _ in self._bodies)]),
-            np.array([block.width for block in self._numbers], np.int64),
-            np.array([block.size for block in self._numbers], np.int64),
+            rows,
+            angles,
+            packed.first_row,
+            packed.widths,
+            np.array([block.size for block in blocks], np.int64),
             np.frombuffer(b"".join(self._places), np.int32),
-            max(self._depths.values(), default=0),
-            tuple(self._numbers),
+            max(depths.values(), default=0),
+            blocks,
         )
 
-    def _call(self, call: Call) -> tuple[int, ...]:
-        block = call.circuit
-        if block not in self._numbers:
-            rows, angles = _with_angles(block.gates)
-            if block.calls:
-                rows[rows[:, GATE] == Gate.CALL] = list(map(self._call, block.calls))
-            self._depths[block] = 1 + max(map(self._depths.__getitem__, block.callees), default=0)
-            self._numbers[block] = len(self._bodies)
-            self._bodies.append((rows, angles))
-        if (wires := call.wires.astype(np.int32).tobytes()) not in self._places:
-            self._places[wires] = self._wires
-            self._wires += len(call.wires)
-        return Gate.CALL, self._numbers[block], self._places[wires], call.repeat, NONE
+    def _place(self, wires: NDArray[np.int32]) -> int:
+        if (key := wires.astype(np.int32).tobytes()) not in self._places:
+            self._places[key] = self._wires
+            self._wires += len(wires)
+        return self._places[key]
 
 
 def _with_angles(gates: Gates) -> tuple[Ops, Angles]:

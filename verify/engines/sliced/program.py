@@ -9,13 +9,16 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....netlist import limits
-from ....netlist.circuit import Circuit
-from ....netlist.gates import COLUMNS, GATE, NONE, OUTCOME, WIRES, Gate, Ops
+from ....netlist.arguments import specialised
+from ....netlist.circuit import Call, Circuit
+from ....netlist.gates import COLUMNS, GATE, NONE, OUTCOME, WIRES, Gate, Gates, Ops
+from ....netlist.packing import Indices, Packed, pack
 from ...claims.claim import Claim
 from .layout import FIRST_FREE, PHASE, WORDS, ZERO
 from .rows import Op, Row, as_rows, row
@@ -112,81 +115,70 @@ def link(claim: Claim) -> Program:
 
     The slot PHASE must start as the promised sign. Two circuits are also compared.
     """
-    linker = _Linker()
     slots = FIRST_FREE + max(circuit.outcomes for circuit in claim.circuits)
-    main, wires = [], []
+    roots, wires = [], []
     for circuit in claim.circuits:
         limits.EXPANDED_GATES.check(circuit.size, circuit.name)
-        own = np.arange(slots, slots + circuit.width, dtype=np.int32)
+        wires.append(np.arange(slots, slots + circuit.width, dtype=np.int32))
         slots += circuit.width
-        wires.append(own)
-        for block in circuit.blocks():
-            linker.add(block)
-        main.append(row(Gate.CALL, d=linker.call(circuit, own, 1)))
-        main += [row(Op.SAME, slot, ZERO) for slot in own[list(circuit.ancillas)].tolist()]
+        roots.append(Call(specialised(circuit), wires[-1]))
+    caller = Circuit("main", (), 0, Gates(as_rows([]), np.empty(0)), tuple(roots))
+    packed = pack(caller.blocks())
+    # The main rows pass slots. Every other block has places of its own, below NONE.
+    firsts = np.append(NONE - np.cumsum(packed.widths[:-1]), 0)
+
+    main = []
+    for number, root in enumerate(roots, int(packed.first_call[-2])):
+        main.append(row(Gate.CALL, d=number))
+        ancillas = root.wires[list(root.circuit.ancillas)]
+        main += [row(Op.SAME, slot, ZERO) for slot in ancillas.tolist()]
     if claim.other:
         for register in claim.compared:
             pairs = zip(register.wires, claim.other.register(register.name).wires, strict=True)
             main += [row(Op.SAME, wires[0][ours], wires[1][theirs]) for ours, theirs in pairs]
     main.append(row(Op.SETTLE, PHASE, ZERO, d=PHASE))
-    blocks = (*linker.blocks, as_block(as_rows(main)))
+    blocks = (*_bodies(packed, firsts), as_block(as_rows(main)))
     if claim.ignores_phase:
         for rows in blocks:
             rows[rows[:, GATE] == Op.SETTLE, WIRES.start] = ZERO
+    spans = packed.first_wire[:-1], packed.first_wire[1:]
     return Program(
         blocks=blocks,
-        runs=(*linker.runs(claim.circuits), 1),
-        calls=np.array(linker.calls, np.int64),
-        ports=linker.ports(),
-        lowest=linker.lowest,
+        runs=_runs(packed),
+        calls=np.column_stack([packed.callees, firsts[packed.callees], *spans, packed.repeats]),
+        ports=_ports(packed, firsts),
+        lowest=int(firsts[-2]),
         slots=slots,
         temporaries=slots,
         wires=tuple(wires),
         settles=2 * claim.measurements + 1,
-        steered=any((rows[:, GATE] == Op.STEER).any() for rows in linker.blocks),
+        steered=any((rows[:, GATE] == Op.STEER).any() for rows in blocks),
     )
 
 
-class _Linker:
-    def __init__(self) -> None:
-        self.blocks: list[Ops] = []
-        self.calls: list[tuple[int, int, int, int, int]] = []
-        self._passed: list[tuple[NDArray[np.int32], int]] = []
-        self.lowest, self._ports_used = NONE, 0
-        self._linked: dict[Circuit, tuple[int, int]] = {}
+def _bodies(packed: Packed, firsts: Indices) -> Iterator[Ops]:
+    """The rows of each block but the main one. A CALL row holds the number of its call."""
+    for number, block in enumerate(list(packed.numbers)[:-1]):
+        rows = _translate(block, int(firsts[number]))
+        rows[rows[:, GATE] == Gate.CALL, OUTCOME] = range(*packed.first_call[number : number + 2])
+        yield rows
 
-    def add(self, block: Circuit) -> None:
-        """Lay out a block, after those that it calls."""
-        if block in self._linked:
-            return
-        self.lowest -= block.width
-        rows = _translate(block, self.lowest)
-        rows[rows[:, GATE] == Gate.CALL, OUTCOME] = [
-            self.call(call.circuit, call.wires, call.repeat, self.lowest) for call in block.calls
-        ]
-        self._linked[block] = len(self.blocks), self.lowest
-        self.blocks.append(rows)
 
-    def call(self, block: Circuit, wires: NDArray[np.int32], repeat: int, first: int = 0) -> int:
-        """The number of a new call, from a block whose places start at `first`."""
-        start, self._ports_used = self._ports_used, self._ports_used + len(wires)
-        self._passed.append((wires, first))
-        self.calls.append((*self._linked[block], start, self._ports_used, repeat))
-        return len(self.calls) - 1
+def _ports(packed: Packed, firsts: Indices) -> NDArray[np.int32]:
+    """The wires that calls pass, as places. They are changed where they lie, to save memory."""
+    spans = pairwise(packed.first_wire[packed.first_call].tolist())
+    for first, (start, stop) in zip(firsts.tolist(), spans, strict=True):
+        packed.wires[start:stop] += first
+    return packed.wires
 
-    def ports(self) -> NDArray[np.int32]:
-        """The places that the calls pass, end to end."""
-        ports = np.empty(self._ports_used, np.int32)
-        for (*_, start, stop, _), (wires, first) in zip(self.calls, self._passed, strict=True):
-            np.add(wires, first, out=ports[start:stop])
-        return ports
 
-    def runs(self, roots: tuple[Circuit, ...]) -> list[int]:
-        """How many times each block runs when the roots run once."""
-        runs = Counter(roots)
-        for block in reversed(self._linked):
-            runs.update({callee: times * runs[block] for callee, times in block.callees.items()})
-        return [runs[block] for block in self._linked]
+def _runs(packed: Packed) -> tuple[int, ...]:
+    """How many times each block runs when the last runs once."""
+    blocks = list(packed.numbers)
+    runs = Counter(blocks[-1:])
+    for block in reversed(blocks):
+        runs.update({callee: times * runs[block] for callee, times in block.callees.items()})
+    return tuple(runs[block] for block in blocks)
 
 
 def _translate(block: Circuit, first: int) -> Ops:
