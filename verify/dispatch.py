@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from ..netlist.circuit import Circuit
 from ..netlist.contracts.contract import Action
-from ..netlist.errors import ToffolioError
 from ..netlist.gates import Gate
 from .claims.claim import Claim, Function, claim_of
 from .claims.parts import in_block, parts_of, report_on_parts
@@ -16,11 +16,11 @@ from .effort import Deadline, OutOfTimeError
 from .engines.amplitudes.errors import TooManyAmplitudesError, UndecidedError
 from .engines.bits import check_bits
 from .engines.replay import check_at, warn_of_executor
+from .engines.steps.proving import prove_step
 from .options import Options
 from .report import Report, with_rounding
 
 _LEAST_EFFORT = 0.05
-_WITHOUT_PROOF = "Its amplitudes are simulated without --prove."
 
 
 def verify(
@@ -75,35 +75,60 @@ def _decide(claim: Claim, options: Options, known: dict[Circuit, Report]) -> Rep
 def _check_action(
     claim: Claim, action: Action, options: Options, known: dict[Circuit, Report]
 ) -> Report:
+    """A proof, if one is asked for or the effort pays for it, and otherwise a simulation."""
+    if options.method == "proved":
+        proof = prove_step(claim.circuit, action, options)
+        return proof or _unless_decided(claim, action, replace(options, method="auto"), proof)
+    is_open = options.method == "auto" and not options.samples
+    if is_open and (proof := prove_step(claim.circuit, action, options)):
+        return proof
+    return _simulate(claim, action, options, known)
+
+
+def _unless_decided(claim: Claim, action: Action, options: Options, undecided: Report) -> Report:
+    """A simulation of the whole may still find a failing input, or try every one."""
+    with suppress(UndecidedError, TooManyAmplitudesError, OutOfTimeError):
+        report = _check_whole(claim, action, options)
+        if report.verdict in ("wrong", "proved"):
+            return report
+    return undecided
+
+
+def _simulate(
+    claim: Claim, action: Action, options: Options, known: dict[Circuit, Report]
+) -> Report:
     """The arithmetic blocks, and then the whole. If that is too large, all its blocks."""
     circuit = claim.circuit
-    if options.method == "proved":
-        is_beyond_us = action.kind == "steps" and not (action.steps or circuit.calls)
-        remedy = "Check the circuit that it was built from." if is_beyond_us else _WITHOUT_PROOF
-        raise ToffolioError(
-            f"{circuit.name} turns or mixes amplitudes, which a proof does not cover. {remedy}"
-        )
     arithmetic = parts_of(circuit, with_actions=False)
     if (failure := _check_parts(list(arithmetic), options, known)) is not None:
-        return failure
+        return _after_failed_part(claim, action, options, failure)
     try:
         report = _check_whole(claim, action, options)
     except UndecidedError as error:
         return Report(None, "amplitudes", 0, note=str(error))
     except TooManyAmplitudesError as error:
-        return _check_in_parts(circuit, str(error), options, known)
+        return _check_in_parts(claim, action, str(error), options, known)
     if not report:
         return report
     of_blocks = (lemma for part in arithmetic for lemma in known[part].lemmas)
     return replace(report, lemmas=(*of_blocks, *report.lemmas))
 
 
-def _check_in_parts(
-    circuit: Circuit, reason: str, options: Options, known: dict[Circuit, Report]
-) -> Report:
-    parts = parts_of(circuit)
-    if (failure := _check_parts(list(parts), options, known)) is not None:
+def _after_failed_part(claim: Claim, action: Action, options: Options, failure: Report) -> Report:
+    """An author is held to a block's contract. In a file it is a mark, and the whole decides."""
+    if claim.circuit.reading is None:
         return failure
+    assert failure.counterexample is not None
+    note = f"The whole was not seen to fail, but {failure.counterexample.detail}"
+    return _unless_decided(claim, action, options, Report(None, "amplitudes", 0, note=note))
+
+
+def _check_in_parts(
+    claim: Claim, action: Action, reason: str, options: Options, known: dict[Circuit, Report]
+) -> Report:
+    circuit, parts = claim.circuit, parts_of(claim.circuit)
+    if (failure := _check_parts(list(parts), options, known)) is not None:
+        return _after_failed_part(claim, action, options, failure)
     report = report_on_parts(
         circuit, [(known[part], gates) for part, gates in parts.items()], reason
     )

@@ -7,8 +7,10 @@ qubit would be in the state |->, where an overflow into it is just a sign.
 import math
 from fractions import Fraction
 
-from ...netlist.building.blocks import block, cheapest
+from ...netlist.building.blocks import block, cheapest_of, subcircuit
 from ...netlist.building.builder import Builder
+from ...netlist.circuit import Circuit
+from ...netlist.contracts.contract import Action, Quantity
 from ...netlist.contracts.expr import Expr, var
 from ...netlist.register import Wire, Wires
 from .bits import ONE, constant_bits, extended, signed_digits
@@ -42,20 +44,36 @@ def gradient_width(bits: int, uses: int, value_width: int) -> int:
     return bits + math.ceil(math.log2(math.pi * uses * (value_width + 1)))
 
 
+def turning(value: Expr, turns: Fraction, steps: int, width: int) -> Action:
+    """The phase e^(2 pi i turns value), off by so many steps of a gradient of that width."""
+    tolerance = math.ldexp(math.pi * steps, -width)
+    return Action("phase", Quantity(value, turns), {"gamma": -math.tau}, tolerance)
+
+
 def turn(c: Builder, a: Wires, gradient: Wires, turns: Fraction) -> None:
     """Apply the phase e^(2 pi i turns a), off by at most len(a) + 1 steps."""
-    scale = 1 << len(gradient) + 1 + len(a)
+    few_digits = len(signed_digits(_factor(turns, len(a), len(gradient)))) <= len(a)
+
+    def build(by_digit: bool) -> Circuit:
+        return subcircuit(c, _multiply_into_gradient, len(a), len(gradient), turns, by_digit)
+
+    c.call(cheapest_of(build, {False, few_digits}), a, gradient)
+
+
+def _factor(turns: Fraction, size: int, width: int) -> int:
+    """The steps for each unit of a value, with as many bits after the point as the value has."""
+    scale = 1 << width + 1 + size
     factor = round(turns * scale) % scale
-    factor -= scale if 2 * factor > scale else 0
-    few_digits = len(signed_digits(factor)) <= len(a)
-    choices = [{"factor": factor, "by_digit": by_digit} for by_digit in {False, few_digits}]
-    cheapest(c, _multiply_into_gradient, (a, gradient), choices)
+    return factor - scale if 2 * factor > scale else factor
 
 
 def _multiply_into_gradient(
-    c: Builder, a: Wires, gradient: Wires, *, factor: int, by_digit: bool
+    c: Builder, size: int, width: int, turns: Fraction, by_digit: bool
 ) -> None:
     """Advance by a * factor / 2^len(a): one addition a digit of the factor, or a bit of a."""
+    a, gradient = c.register("a", size), c.register("gradient", width, role="gradient")
+    c.promise(action=turning(var("a"), turns, size + 1, width))
+    factor = _factor(turns, size, width)
     if not by_digit:
         for i, wire in enumerate(a):
             advance_constant(c, gradient, wire, k=round(Fraction(factor << i, 1 << len(a))))

@@ -12,15 +12,15 @@ from fractions import Fraction
 from itertools import accumulate, pairwise
 
 from ...netlist import limits
-from ...netlist.building.blocks import block
+from ...netlist.building.blocks import block, subcircuit
 from ...netlist.building.builder import Builder
 from ...netlist.building.recorder import Outcome
-from ...netlist.contracts.expr import var
+from ...netlist.contracts.expr import Expr, var
 from ...netlist.register import Wires
 from ..arithmetic.adders import add, sign_and_magnitude
 from ..arithmetic.bits import value_of
 from ..arithmetic.counting import hamming_weight, kept_in_tree, tree_sum
-from ..arithmetic.gradient import turn
+from ..arithmetic.gradient import turn, turning
 from ..arithmetic.multipliers import square
 from .room import room
 
@@ -136,10 +136,9 @@ def _add_term(
     def add_share(c: Builder) -> None:
         if turns is None:
             _add_share(c, count, target, odd=odd, form=form)
-            return
-        with c.computed(_share, count, odd, form) as parts:
-            for part in parts:
-                turn(c, part, target, turns)
+        else:
+            share = subcircuit(c, _turn_by_share, len(count), len(target), odd, form, turns)
+            c.call(share, count, target)
 
     def move(c: Builder) -> None:
         for start in range(0, len(moves), 2):
@@ -158,11 +157,29 @@ def _add_share(c: Builder, count: Wires, target: Wires, *, odd: bool, form: str)
     with c.computed(_share, count, odd, form) as parts:
         for part in parts:
             add(c, part, target)
+    share, has_magnitude = _stated_share(count, odd, form)
+    c.promise({"target": var("target") + share}, requires=has_magnitude)
+
+
+def _turn_by_share(
+    c: Builder, size: int, width: int, odd: bool, form: str, turns: Fraction
+) -> None:
+    """The same share, as a phase of so many turns for each unit."""
+    count, gradient = c.register("count", size), c.register("gradient", width, role="gradient")
+    with c.computed(_share, count, odd, form) as parts:
+        for part in parts:
+            turn(c, part, gradient, turns)
+    share, has_magnitude = _stated_share(count, odd, form)
+    steps = sum(len(part) + 1 for part in parts)
+    c.promise(action=turning(share, turns, steps, width), requires=has_magnitude)
+
+
+def _stated_share(count: Wires, odd: bool, form: str) -> tuple[Expr, list[Expr]]:
+    """The share as a contract gives it, and the condition that the count's magnitude fits."""
     signed = value_of("count", count, signed=True)
     correlation = 2 * signed + odd
     share = abs(correlation) >> 1 if form == "abs" else correlation**2 >> 2
-    has_magnitude = [] if odd else [signed > -(1 << len(count) - 1)]
-    c.promise({"target": var("target") + share}, requires=has_magnitude)
+    return share, [] if odd else [signed > -(1 << len(count) - 1)]
 
 
 def _share(c: Builder, count: Wires, odd: bool, form: str) -> Sequence[Wires]:

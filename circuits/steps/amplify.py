@@ -6,6 +6,7 @@ from fractions import Fraction
 from ...netlist.building.blocks import block
 from ...netlist.building.builder import Builder
 from ...netlist.contracts.contract import Action
+from ...netlist.contracts.expr import var
 from ...netlist.register import Wires
 from ..arithmetic.bits import negate_if
 from ..arithmetic.comparators import is_below
@@ -39,13 +40,16 @@ def mark(c: Builder, spins: Wires, *, energy: Energy, threshold: float) -> None:
     edge = (Fraction(threshold) - energy.constant - energy.unit * energy.lowest) / energy.per_level
     below = math.floor(edge) + 1 if energy.sense > 0 else math.ceil(edge)
 
-    def negate_low(c: Builder, level: Wires, _: Wires) -> None:
-        with c.computed(is_below, level, below) as low:
-            negate_if(c, low)
-
     # Marking the others differs by a global sign alone, so one comparison serves both senses.
-    with_level(c, energy, spins, (), negate_low)
+    with_level(c, energy, spins, (), lambda c, level, _: _negate_below(c, level, k=below))
     c.promise(sign=energy.level < below)
+
+
+@block
+def _negate_below(c: Builder, level: Wires, *, k: int) -> None:
+    with c.computed(is_below, level, k) as low:
+        negate_if(c, low)
+    c.promise(sign=var("level") < k)
 
 
 def amplification(energy: Energy, threshold: float, rounds: int | None) -> Action:

@@ -8,7 +8,7 @@ from ...netlist.building.blocks import built_alike, subcircuit
 from ...netlist.building.builder import Builder
 from ...netlist.circuit import Circuit
 from ...netlist.contracts.contract import Action, Quantity
-from ...netlist.contracts.expr import popcount, var
+from ...netlist.contracts.expr import Expr, popcount, var
 from ...netlist.errors import ToffolioError
 from ...netlist.ranges import within
 from ..arithmetic.counting import count_ones
@@ -93,13 +93,27 @@ def _phase_by_weight(c: Builder, size: int, beta: float, bits: int, power: int) 
         if power == 1:
             turn(c, weight, gradient, Fraction(beta / math.pi))
         else:
-            steps = 2 ** len(gradient) / math.pi
-            angles = (-beta * size * (1 - 2 * ones / size) ** power for ones in range(size + 1))
-            table = tuple(round(angle * steps) % (2 << len(gradient)) for angle in angles)
-            with c.ancillas(len(gradient) + 1) as angle, c.computed(look_up, weight, angle, table):
-                advance(c, angle, gradient)
-    b = Quantity((size - 2 * popcount(var("spins"))) ** power, Fraction(size, size**power))
-    c.promise(action=Action("phase", b, {"gamma": beta}, phase_error(beta, size, bits)))
+            by_table = subcircuit(c, _look_up_phase, size, len(gradient), beta, bits, power)
+            c.call(by_table, weight, gradient)
+    c.promise(action=_driving(popcount(var("spins")), size, beta, bits, power))
+
+
+def _look_up_phase(c: Builder, size: int, width: int, beta: float, bits: int, power: int) -> None:
+    weight = c.register("weight", size.bit_length())
+    gradient = c.register("gradient", width, role="gradient")
+    steps = 2**width / math.pi
+    angles = (-beta * size * (1 - 2 * ones / size) ** power for ones in range(size + 1))
+    table = tuple(round(angle * steps) % (2 << width) for angle in angles)
+    with c.ancillas(width + 1) as angle, c.computed(look_up, weight, angle, table):
+        advance(c, angle, gradient)
+    action = _driving(var("weight"), size, beta, bits, power)
+    c.promise(action=action, requires=[var("weight") <= size])
+
+
+def _driving(ones: Expr, size: int, beta: float, bits: int, power: int) -> Action:
+    """e^(-i beta B) in the X basis, where so many spins are 1."""
+    b = Quantity((size - 2 * ones) ** power, Fraction(size, size**power))
+    return Action("phase", b, {"gamma": beta}, phase_error(beta, size, bits))
 
 
 @entry(

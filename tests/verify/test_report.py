@@ -30,7 +30,8 @@ def lowered_adder(n):
         ("uniform size=5", {}, "proved"),
         ("amplify-step problem=sk:14", {}, "proved"),
         ("add n=64", {"samples": 50}, "sampled"),
-        ("phase problem=sk:3", {}, "sampled"),
+        ("phase problem=sk:3", {}, "proved"),
+        ("phase problem=sk:3", {"method": "exhaustive"}, "sampled"),
         ("szegedy-step problem=sk:3 function_bits=2", {}, "partial"),
         ("adiabatic problem=sk:3 method=walk steps=1", {}, "partial"),
         ("add n=4", {"function": lambda a, b: {"b": a - b}}, "wrong"),
@@ -60,7 +61,10 @@ def test_a_pass_beside_a_sampled_one_is_sampled():
             "Sampled: add n=8 passes on 9 inputs of at most",
         ),
         ("add n=1 --samples 9", "Sampled: add n=1 passes on 9 inputs, drawn with repeats from 4 "),
-        ("phase problem=sk:3", "Sampled: phase problem=sk:3 passes by its amplitudes, on all 8 "),
+        (
+            "phase problem=sk:3 --exhaustive",
+            "Sampled: phase problem=sk:3 passes by its amplitudes, on all 8 ",
+        ),
         ("adiabatic problem=sk:3 method=walk steps=1", "Partial: adiabatic"),
     ],
 )

@@ -4,20 +4,25 @@ Each is a product of factors: layers of Hadamards, with phases on the basis stat
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cache, cached_property, partial
+from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...netlist import limits
-from ...netlist.contracts.contract import Action, Quantity
+from ...netlist.contracts.contract import Action, Quantity, Step
 from ...netlist.contracts.expr import Expr, popcount, total, var
-from ...netlist.register import Register
+from ...netlist.register import Register, Role
 from .batch import Batch
 
+T = TypeVar("T")
+
 HALF = Fraction(1, 2)
+_FREE = (Role.INPUT, Role.GARBAGE, Role.DIRTY, Role.CLOBBERED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +48,8 @@ class Phase:
     excess: Expr | None = None
     """For the marking of good states: how far one is from good. It is good at 0 or less."""
     levels: Levels | None = None
+    is_sign: bool = False
+    """Whether it is exactly half a turn, and not some angle that a float puts near that."""
 
     def angles(self, values: Batch) -> NDArray[np.float64]:
         """The phase of each input, in radians."""
@@ -63,45 +70,126 @@ class Hadamards:
     """H on every searched wire."""
 
 
+@dataclass(frozen=True, eq=False)
+class Repeat(Generic[T]):
+    """A product, taken two or more times."""
+
+    body: "Product[T]"
+    times: int
+
+    @cached_property
+    def layers(self) -> int:
+        """The layers of Hadamards in one pass."""
+        return count_layers(self.body)
+
+
+Product = list[T | Hadamards | Repeat[T]]
+"""Operators in the order in which they act."""
 Stretch = tuple[Phase | Flip, ...]
-Factors = list[Phase | Flip | Hadamards]
+Factors = Product[Phase | Flip]
 KINDS = ("start", "mark", "reflect", "amplify", "evolution")
 
 
-def factors_of(action: Action, searched: Sequence[Register], free: Sequence[Register]) -> Factors:
-    """The factors in the order in which they act. `free` is all that is no gradient or ancilla."""
+def repeated(body: Product[T], times: int) -> Product[T]:
+    """A product to a power, which stays as short as the product itself."""
+    if times <= 1 or not body:
+        return body * (times == 1)
+    if len(body) == 1 and isinstance(inner := body[0], Repeat):
+        return [Repeat(inner.body, inner.times * times)]
+    return [Repeat(body, times)]
+
+
+def count_layers(product: Product[T]) -> int:
+    """The layers of Hadamards, once repeats are written out."""
+    repeats = sum(each.times * each.layers for each in product if isinstance(each, Repeat))
+    return repeats + sum(isinstance(each, Hadamards) for each in product)
+
+
+def as_inputs(registers: Sequence[Register]) -> tuple[Register, ...]:
+    """The registers as a factor meets them, when those that a run fills no longer hold 0."""
+    return tuple(replace(r, role=Role.INPUT) if r.role in _FREE else r for r in registers)
+
+
+def searched_in(free: Sequence[Register], action: Action) -> Sequence[Register]:
+    """Those that a layer of Hadamards covers. A search covers all, whatever their names."""
+    spins = [each for each in free if each.name == "spins" and action.kind != "amplify"]
+    return spins or free
+
+
+def factors_of(
+    action: Action,
+    searched: Sequence[Register],
+    free: Sequence[Register],
+    *,
+    from_zero: bool = False,
+) -> Factors:
+    """`free` is all that is no gradient or ancilla. A run `from_zero` first makes its start."""
+    if action.kind == "steps":
+        return [factor for step in action.steps for factor in _of_step(step, searched, free)]
+    if action.kind == "phase":
+        return [evolution_by(action.stated_energy, action.number("gamma"))]
     if action.kind == "start":
-        if "start" not in action.parameters:
-            return [Hadamards()]
-        return [Flip(searched[0].name, int(action.number("start")))]
+        return [_start(action, searched)]
+    start: Factors = [_start(action, searched)] if from_zero else []
     if action.kind == "reflect":
-        return [reflection(free)]
+        return [*start, reflection(free)]
     if action.kind == "evolution":
-        return _evolution(action, searched)
+        return start + _evolution(action, searched)
     good = _marking(action)
     if action.kind == "mark":
-        return [good]
-    rounds = int(action.number("rounds"))
-    limits.STORED_GATES.check(rounds, "the contract")
+        return [*start, good]
     one_round: Factors = [good, Hadamards(), reflection(searched), Hadamards()]
-    return one_round * rounds
+    return start + repeated(one_round, int(action.number("rounds")))
+
+
+def _start(action: Action, searched: Sequence[Register]) -> Flip | Hadamards:
+    if "start" not in action.parameters:
+        return Hadamards()
+    return Flip(searched[0].name, int(action.number("start")))
+
+
+def _of_step(step: Step, searched: Sequence[Register], free: Sequence[Register]) -> Factors:
+    once = factors_of(step.action, searched, free)
+    return repeated(inverted(once) if step.times < 0 else once, abs(step.times))
+
+
+def total_tolerance(action: Action) -> float:
+    """The errors of steps add up."""
+    if not action.steps:
+        return action.tolerance
+    return sum(abs(step.times) * total_tolerance(step.action) for step in action.steps)
 
 
 def inverted(factors: Factors) -> Factors:
     """The factors that undo these."""
     undone = {f: replace(f, turns=-f.turns) for f in set(factors) if isinstance(f, Phase)}
-    return [undone[f] if isinstance(f, Phase) else f for f in reversed(factors)]
+    backwards: Factors = []
+    for factor in reversed(factors):
+        if isinstance(factor, Repeat):
+            backwards.append(Repeat(inverted(factor.body), factor.times))
+        else:
+            backwards.append(undone[factor] if isinstance(factor, Phase) else factor)
+    return backwards
 
 
 def stretches_of(factors: Factors) -> list[Stretch]:
     """What lies before, between and after the layers."""
     stretches: list[Stretch] = [()]
-    for factor in factors:
+    for factor in _written_out(factors):
         if isinstance(factor, Hadamards):
             stretches.append(())
         else:
             stretches[-1] += (factor,)
     return stretches
+
+
+def _written_out(factors: Factors) -> Iterator[Phase | Flip | Hadamards]:
+    for factor in factors:
+        if isinstance(factor, Repeat):
+            limits.STORED_GATES.check(factor.times, "the contract")
+            yield from list(_written_out(factor.body)) * factor.times
+        else:
+            yield factor
 
 
 def applied(stretch: Stretch, values: Batch) -> tuple[Batch, NDArray[np.float64]]:
@@ -126,7 +214,7 @@ def evolution_by(energy: Quantity, angle: float) -> Phase:
 def reflection(registers: Sequence[Register], control: str | None = None) -> Phase:
     """Negates every state but that in which the registers are 0, where the control is 1."""
     elsewhere = total(var(each.name) != 0 for each in registers) != 0
-    return Phase(elsewhere & var(control) if control else elsewhere, HALF)
+    return Phase(elsewhere & var(control) if control else elsewhere, HALF, is_sign=True)
 
 
 def _marking(action: Action) -> Phase:
@@ -143,7 +231,7 @@ def _marking(action: Action) -> Phase:
         level, rest = (energy.expr - base) // step, (energy.expr - base) % step
         is_sound = (rest == 0) & (level >= 0) & (level <= top)
         levels = Levels(level, top, is_sound, excess(base + step * var("level")) <= 0, step)
-    return Phase(excess(energy.expr) <= 0, HALF, excess(energy.expr), levels)
+    return Phase(excess(energy.expr) <= 0, HALF, excess(energy.expr), levels, is_sign=True)
 
 
 def _evolution(action: Action, searched: Sequence[Register]) -> Factors:
@@ -151,10 +239,13 @@ def _evolution(action: Action, searched: Sequence[Register]) -> Factors:
     size, power = sum(map(len, searched)), int(action.number("power"))
     ones = total(popcount(var(each.name) % (1 << len(each))) for each in searched)
     driver = Quantity((size - 2 * ones) ** power, Fraction(size, size**power))
+    # Layers with the same angle share their factor, so it is checked once.
+    by_driver = cache(partial(evolution_by, driver))
+    by_energy = cache(lambda gamma: evolution_by(action.stated_energy, gamma))
     factors: Factors = []
     for layer in range(int(action.number("layers"))):
         if gamma := action.number(f"gamma{layer}"):
-            factors.append(evolution_by(action.stated_energy, gamma))
+            factors.append(by_energy(gamma))
         if beta := action.number(f"beta{layer}"):
-            factors += [Hadamards(), evolution_by(driver, beta), Hadamards()]
+            factors += [Hadamards(), by_driver(beta), Hadamards()]
     return factors

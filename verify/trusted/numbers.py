@@ -25,6 +25,8 @@ class Numbers:
 
     def __init__(self, logic: Logic) -> None:
         self.definitions: dict[int, Terms] = {}
+        self.named: list[tuple[Word, Terms]] = []
+        """Each word that `word` has made, with the integer that it holds."""
         self._logic = logic
         self._words: dict[Key, Word] = {}
         self._divisions: dict[tuple[Key, int], tuple[Word, Word]] = {}
@@ -36,7 +38,10 @@ class Numbers:
         terms = collected(value.terms)
         self._logic.work(len(terms))
         if (key := frozenset(terms)) not in self._words:
-            self._words[key] = _spelled(terms) or self._defined(terms, value.low, value.high)
+            if (word := _spelled(terms)) is None:
+                word = self._defined(terms, value.low, value.high)
+                self.named.append((word, terms))
+            self._words[key] = word
         return self._words[key]
 
     def divide(self, value: Value, divisor: int) -> tuple[Word, Word]:

@@ -6,7 +6,7 @@ from ....netlist.circuit import Circuit
 from ....netlist.contracts.contract import Action
 from ....netlist.errors import ToffolioError, brief, unknown
 from ...claims.columns import ERRORS, WALKS, entry_errors
-from ...claims.factors import KINDS
+from ...claims.factors import KINDS, total_tolerance
 from ...options import Options
 from ...report import NO_BOUND, Report, lemma_of
 from ...trusted.spans import contract_of
@@ -56,7 +56,7 @@ def check_steps(circuit: Circuit, action: Action, options: Options) -> Report:
 def _state_tolerance(circuit: Circuit, action: Action, trial: Trial) -> None:
     walks = [each for each in action.tree() if each.kind in WALKS]
     if not walks:
-        tolerance = _total_tolerance(action)
+        tolerance = total_tolerance(action)
         trial.allow(tolerance + ROUNDING)
         if tolerance:
             trial.notes.append(f"Errors up to {tolerance:.2g} are allowed.")
@@ -77,13 +77,6 @@ def _state_tolerance(circuit: Circuit, action: Action, trial: Trial) -> None:
             "Each walk is checked alone, not how its index states match the next one's, so nothing "
             "bounds the error of the whole."
         )
-
-
-def _total_tolerance(action: Action) -> float:
-    """The errors of steps add up."""
-    if not action.steps:
-        return action.tolerance
-    return sum(abs(step.times) * _total_tolerance(step.action) for step in action.steps)
 
 
 def _check(circuit: Circuit, action: Action, trial: Trial) -> None:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from itertools import product, zip_longest
 from typing import TypeVar
 
@@ -29,9 +28,7 @@ def require_layers(
 ) -> None:
     """Hold the gates to the action, or to its inverse. A run starts `from_zero`."""
     searched = check.searched
-    factors = factors_of(action, searched, check.free)
-    if from_zero and action.kind != "start":
-        factors = factors_of(replace(action, kind="start"), searched, check.free) + factors
+    factors = factors_of(action, searched, check.free, from_zero=from_zero)
     wanted = stretches_of(inverted(factors) if backwards else factors)
     found = between_layers(gates, [wire for each in searched for wire in each.wires])
     if len(found) != len(wanted):

@@ -12,7 +12,7 @@ from ....netlist.contracts.contract import Action, Contract
 from ....netlist.contracts.expr import Expr, names, nodes, total
 from ....netlist.register import Role
 from ...claims.batch import Batch
-from ...claims.factors import HALF, Phase, Stretch, applied
+from ...claims.factors import HALF, Phase, Stretch, applied, as_inputs, searched_in
 from ...inputs.assignments import NODES_A_SECOND, Climb, Values, draw_assignments
 from ...inputs.conditions import Goal, goals_of, inputs_for
 from ...inputs.legal import listed
@@ -29,7 +29,6 @@ _MOST_LISTED_BITS = 9
 """So few inputs fill one batch of the simulator, and need no other engine."""
 _FLOAT_ERROR = 1e-13
 """What floats lose in one stretch. Counting it would make a long exact run inexact."""
-_FREE = (Role.INPUT, Role.GARBAGE, Role.DIRTY, Role.CLOBBERED)
 
 
 class PhaseError(WrongError):
@@ -54,14 +53,9 @@ class Stretches:
     """Checks stretches of one circuit. Every register but the gradient is an input of each."""
 
     def __init__(self, circuit: Circuit, action: Action, trial: Trial) -> None:
-        registers = (
-            replace(r, role=Role.INPUT) if r.role in _FREE else r for r in circuit.registers
-        )
-        self.circuit = replace(circuit, registers=tuple(registers))
+        self.circuit = replace(circuit, registers=as_inputs(circuit.registers))
         self.free = [each for each in self.circuit.registers if each.role == Role.INPUT]
-        spins = [each for each in self.free if each.name == "spins" and action.kind != "amplify"]
-        self.searched = spins or self.free
-        """Those that a layer of Hadamards covers. A search covers all, whatever their names."""
+        self.searched = searched_in(self.free, action)
         self._width = sum(map(len, self.free))
         self._gradient = [w for each in circuit.registers if each.is_gradient for w in each.wires]
         self.trial = trial

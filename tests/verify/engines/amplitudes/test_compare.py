@@ -45,9 +45,8 @@ def test_equivalence_includes_phases():
     assert toffolio.verify(decomposed("rccx"), equals=plain).counterexample.kind == "phase"
 
 
-def test_amplitudes_are_never_called_proved():
-    with pytest.raises(toffolio.ToffolioError, match="without --prove"):
-        toffolio.verify("lhpst-step problem=sk:3", method="proved")
+def test_a_walk_is_never_called_proved():
+    assert toffolio.verify("lhpst-step problem=sk:3", method="proved").verdict == "undecided"
 
 
 def test_out_of_time_is_undecided():

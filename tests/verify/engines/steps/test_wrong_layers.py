@@ -20,6 +20,8 @@ from toffolio.verify.engines.amplitudes.section import section_of
 from toffolio.verify.engines.steps.cuts import between_layers, mirrored_rows
 from toffolio.verify.inputs import conditions
 
+pytestmark = pytest.mark.usefixtures("simulated")
+
 SPINS = var("spins")
 
 

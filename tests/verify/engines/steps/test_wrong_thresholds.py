@@ -11,6 +11,8 @@ from toffolio.netlist.contracts.contract import Action, Quantity
 from toffolio.verify.dispatch import verify
 from toffolio.verify.engines.steps import proofs
 
+pytestmark = pytest.mark.usefixtures("simulated")
+
 SIZE, EDGE, RARE = 14, 0x15A9, 0x2C53
 SPINS, TOP = var("spins"), 2**SIZE - 1
 ONE_MORE = {"size": SIZE + 1, "energy": SPINS & TOP}

@@ -1,0 +1,72 @@
+"""Tries to prove a step or a run, and reports how that went."""
+
+import math
+from dataclasses import replace
+from functools import partial
+
+from ....netlist.arguments import specialised
+from ....netlist.circuit import Circuit
+from ....netlist.contracts.contract import Action
+from ...claims.claim import Claim
+from ...effort import OutOfEffortError, OutOfTimeError
+from ...options import Options
+from ...report import Report
+from ...trusted.calls import Calls
+from ...trusted.logic.metered import MeteredLogic
+from ...trusted.spans import count_legal
+from ...trusted.steps.errors import NoLemmaError, NotShownError
+from ...trusted.steps.lemmas import StepProver
+from ..proof.prove import BUDGET, Prover
+from ..proof.stand_ins import stand_ins
+from ..search import Search
+
+_STEPS_A_SECOND = 5_000_000
+"""Of the effort. A proof takes the place of the checks of every block and of the whole. With the
+default effort this covers a step on 256 spins: labs:256 takes 12 million."""
+_STEPS_A_STORED_GATE = 36
+"""What a step on LABS takes. A proof that cannot afford so many is not begun."""
+_BUDGET = 4 * BUDGET
+"""Opened gates leave little logic behind. Each correlation of a LABS phase is opened."""
+_MOST_INPUTS = 2**14_000
+"""A larger count has more digits than Python will write."""
+
+
+def prove_step(circuit: Circuit, action: Action, options: Options) -> Report:
+    """A pass, or an undecided report that says why. It never finds a circuit wrong."""
+    steps = math.inf if options.method == "proved" else options.effort * _STEPS_A_SECOND
+    if _STEPS_A_STORED_GATE * sum(len(block.gates) for block in circuit.blocks()) > steps:
+        return _undecided("")
+    circuit = specialised(circuit)
+    prover = Search(Claim(circuit), options).prover(steps)
+    calls = Calls(stand_ins(circuit), powers=prover.powers)
+    new_logic = partial(MeteredLogic, _BUDGET, prover.effort)
+    proof = StepProver(circuit, prover.lemmas, prover.holds, new_logic, calls)
+    try:
+        tolerance = proof.tolerance(action)
+    except NotShownError as error:
+        return _undecided(_sentence([*proof.obstacles, error][0], circuit, prover))
+    except OutOfEffortError:
+        return _undecided("")
+    except OutOfTimeError:
+        where = [f"It was proving the block {each.name}." for each in prover.under_way[-1:]]
+        why = [_sentence(each, circuit, prover) for each in proof.obstacles[:1]]
+        return _undecided(" ".join([OutOfTimeError.note, *where, *why]))
+    inputs = replace(circuit, registers=tuple(r for r in circuit.registers if not r.is_gradient))
+    return Report(
+        True,
+        "proved",
+        min(count_legal(inputs) or 1, _MOST_INPUTS),
+        note=f"Errors up to {tolerance:.2g} are allowed." if tolerance else "",
+        tolerance=tolerance,
+        lemmas=(*prover.lemmas.in_order, *proof.lemmas),
+    )
+
+
+def _undecided(note: str) -> Report:
+    return Report(None, "proved", 0, note=note)
+
+
+def _sentence(error: NotShownError, circuit: Circuit, prover: Prover) -> str:
+    found = prover.obstacles[error.block] if isinstance(error, NoLemmaError) else error
+    subject = "It" if found.block.name == circuit.name else f"Its block {found.block.name}"
+    return f"{subject} {found.what}."

@@ -1,0 +1,1 @@
+"""The rules that prove a step or a run: layers of Hadamards, with phases between them."""
