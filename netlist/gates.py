@@ -65,11 +65,13 @@ ONE_CONTROL_LESS: dict[int, Gate] = {
     Gate.CSWAP: Gate.SWAP,
 }
 """What a gate is where one of its controls is 1."""
+INVERSE = {gate: gate for gate in Gate}
+"""The gate that undoes each, with the opposite angle or block. Nothing undoes a MEASURE."""
+for _one, _other in ((Gate.AND, Gate.UNAND), (Gate.S, Gate.SDG), (Gate.T, Gate.TDG)):
+    INVERSE[_one], INVERSE[_other] = _other, _one
 
 _UNCONTROLLED = np.array([ONE_CONTROL_LESS.get(gate, NONE) for gate in Gate], np.int32)
-_INVERSE = np.arange(len(Gate), dtype=np.int32)
-for _one, _other in ((Gate.AND, Gate.UNAND), (Gate.S, Gate.SDG), (Gate.T, Gate.TDG)):
-    _INVERSE[_one], _INVERSE[_other] = _other, _one
+_INVERSE = np.array([INVERSE[gate] for gate in Gate], np.int32)
 
 
 @dataclass(frozen=True, eq=False)

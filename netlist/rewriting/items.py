@@ -6,15 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..circuit import Call, Circuit
-from ..gates import COLUMNS, NONE, Gate, Gates
+from ..gates import COLUMNS, INVERSE, NONE, Gate, Gates
 from ..mirrors import Undoes
 from ..register import Wire
 
 DIAGONAL = (Gate.Z, Gate.CZ, Gate.CCZ, Gate.S, Gate.SDG, Gate.T, Gate.TDG, Gate.RZ)
 _SWAPS = (Gate.SWAP, Gate.CSWAP)
 _GATES = tuple(Gate)
-_INVERSES = {Gate.AND: Gate.UNAND, Gate.S: Gate.SDG, Gate.T: Gate.TDG}
-_INVERSES |= {undo: gate for gate, undo in _INVERSES.items()}
 
 
 class Item(NamedTuple):
@@ -29,7 +27,7 @@ class Item(NamedTuple):
 
     def undoes(self, other: "Item", blocks: Undoes) -> bool:
         """Whether it is the inverse of the other. A block that measures counts as its twin."""
-        mine = (_INVERSES.get(self.gate, self.gate), self.wires, -self.angle, self.repeat)
+        mine = (INVERSE[self.gate], self.wires, -self.angle, self.repeat)
         if mine != (other.gate, other.wires, other.angle, other.repeat):
             return False
         if self.block and other.block:
