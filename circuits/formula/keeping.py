@@ -9,9 +9,8 @@ and XOR for XOR. So a block that uncomputes a wire is seen to, and need not.
 """
 
 import random
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import cache
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ...netlist.building.builder import Builder
@@ -100,23 +99,11 @@ def _peak(rows: list[_Row], inputs: int) -> int:
 def kept(circuit: Circuit, inputs: int, results: Sequence[Bit]) -> Kept:
     """Follow a bit-level circuit whose first wires are inputs, and whose others start at 0."""
     follower = _Follower(circuit.width, inputs)
-    for gate, a, b, c in _gates(circuit):
-        follower.apply(gate, a, b, c)
+    for run in chunks(circuit.coherent):
+        for gate, a, b, c, _ in run.ops.tolist():
+            follower.apply(gate, a, b, c)
     bits = [bit if bit in (ZERO, ONE) else follower.bit(bit) for bit in results]
     return Kept(follower.rows, inputs, bits, follower.cleared)
-
-
-def _gates(circuit: Circuit) -> Iterator[list[int]]:
-    """The expanded gates, where blocks that measure more than ANDs give way to their twins."""
-
-    @cache
-    def plain(block: Circuit) -> Circuit:
-        block = block.twin or block
-        calls = tuple(replace(call, circuit=plain(call.circuit)) for call in block.calls)
-        return replace(block, calls=calls, twin=None, origin=None)
-
-    for run in chunks(plain(circuit)):
-        yield from run.ops[:, :4].tolist()
 
 
 class _Follower:
