@@ -2,8 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
+from .marks import Marks
 from .register import Wire, Wires
+
+if TYPE_CHECKING:
+    from .circuit import Circuit
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +40,8 @@ class Reading:
     """The source is e^(i phase) times the gates. That shows only under a control."""
     is_phase_known: bool = True
     """False if toolchains disagree on that phase, or if it is an unbound parameter."""
+    marks: Marks | None = None
+    """What it says of its blocks, if anything."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,3 +55,5 @@ class Provenance:
     presets: Mapping[str, int] = field(default_factory=dict)
     """The inputs that its file sets, ahead of its gates."""
     reading: Reading | None = None
+    inverse_of: "Circuit | None" = None
+    """For a block of a file: the one that it is said to undo. Its gates may show otherwise."""

@@ -31,6 +31,8 @@ class Options:
     effort: float = 3.0
     strict: bool = False
     """A pass of the blocks alone counts as undecided."""
+    may_sample: bool = True
+    """Otherwise "auto" is undecided on a bit-level circuit where it would draw samples."""
 
     def __post_init__(self) -> None:
         if self.method not in get_args(Choice):

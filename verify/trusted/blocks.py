@@ -133,7 +133,8 @@ class ByBlocks(Informed):
         if stand_in is None:
             self._enter(block, places, trace)
         elif not stand_in.unknown:
-            key = block.origin or block, block.origin is not None
+            origin = block.provenance.inverse_of or block.origin
+            key = origin or block, origin is not None
             self._stand_in(stand_in, key, places, trace)
         elif not stand_in.is_reversed:
             self._compute(stand_in, places.tolist(), trace)

@@ -20,7 +20,9 @@ def stand_ins(circuit: Circuit, undoes: Undoes | None = None) -> dict[Circuit, S
     def stand_in(block: Circuit) -> StandIn | None:
         if (unknown := open_results(block)) is not None:
             return StandIn(block, unknown=unknown)
-        origin = block.origin and (block.origin.twin or block.origin)
+        origin = (
+            (block.origin.twin or block.origin) if block.origin else block.provenance.inverse_of
+        )
         if origin is None or (unknown := open_results(origin)) is None:
             return None
         if undoes[block, origin]:
