@@ -20,6 +20,7 @@ from ..netlist.contracts.contract import stated
 from ..netlist.display import fields_html
 from ..netlist.errors import ToffolioError, ToffolioWarning
 from ..netlist.gates import Gate
+from ..read.circuits.blocks.tree import with_blocks
 from ..read.circuits.passes.literal import as_written
 from ..verify.claims.claim import Function
 from ..verify.claims.parts import in_block, parts_of
@@ -107,7 +108,7 @@ def build(
     circuit = form_of(source.circuit, options)
     is_qir = resolve_format(path, options) == "qir"
     limits.EXPANDED_GATES.check(circuit.size, circuit.name)
-    circuit, report = _checked(
+    circuit, report, is_literal = _checked(
         source,
         circuit,
         function=function,
@@ -121,11 +122,14 @@ def build(
         other_registers=other_registers,
         strict=values.truth("strict", strict),
     )
-    program = program_of(circuit, replace(options, measure=measure or is_qir))
+    blocks = with_blocks(source.circuit)
+    if is_literal:  # These are other gates than those that the marks speak of.
+        circuit = blocks = as_written(circuit)
+    program = program_of(circuit, replace(options, measure=measure or is_qir), blocks)
     if report and synthesize and program.tolerance:
         report = with_tolerance(report, program.tolerance)
     costs = _costs(program)
-    write(circuit, path, options)
+    write(circuit, path, options, blocks)
     if (reading := source.circuit.reading) and reading.readout and not (measure or is_qir):
         warnings.warn(
             "the source's final measurements need --measure to be kept.", ToffolioWarning, 2
@@ -148,8 +152,8 @@ def _checked(
     equals: Target | None = None,
     other_registers: Sequence[str] = (),
     **options: Any,
-) -> tuple[Circuit, Report | None]:
-    """The circuit to write, and the report that it passed, if there is anything to check."""
+) -> tuple[Circuit, Report | None, bool]:
+    """The circuit to write, any report that it passed, and whether that was only as written."""
     questions = questions_about(source, circuit, function, equals, other_registers)
     contract = circuit.contract
     if stated(contract) == "inputs" and not questions:
@@ -160,11 +164,11 @@ def _checked(
         questions.append(Question(circuit))  # The file will carry it, so it is checked too.
     if not questions:
         _allow_unchecked(circuit, **options)
-        return circuit, None
+        return circuit, None, False
     report, is_literal = answer(questions, **options)
     if not report.ok:
         raise CheckFailedError(circuit, report)
-    return as_written(circuit) if is_literal else circuit, report
+    return circuit, report, is_literal
 
 
 def _allow_unchecked(

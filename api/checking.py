@@ -5,15 +5,18 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from ..netlist.circuit import Circuit
 from ..netlist.contracts.contract import stated
 from ..netlist.errors import ToffolioError, brief
 from ..netlist.progress import tell
+from ..read.circuits.blocks.tree import with_blocks
 from ..read.circuits.passes.literal import as_written
 from ..verify import dispatch
 from ..verify.claims.claim import Function, unbound
+from ..verify.claims.synthesis import check_synthesised
 from ..verify.engines.cluster import scheduler_executor
 from ..verify.options import Choice
 from ..verify.report import Report, in_order
@@ -127,18 +130,55 @@ def answer(
     def ask(question: Question, **more: Any) -> Report:
         tell("proving" if options.get("method") == "proved" else "checking")
         left = seconds and max(seconds - (time.perf_counter() - began), _LEAST_SECONDS)
-        return dispatch.verify(**vars(question), timeout=left, executor=pool, **options, **more)
+        return dispatch.verify(**vars(question), timeout=left, executor=pool, **(options | more))
 
     answers = []
     with (
         scheduler_executor(executor) if isinstance(executor, str) else nullcontext(executor) as pool
     ):
         for question in questions:
-            answers.append(_true_of_the_text(question, ask))
+            is_tried = _blocks_may_help(question, options.get("method", "auto"), samples)
+            answers.append((_with_marks if is_tried else _true_of_the_text)(question, ask))
             if answers[-1][0].ok is False:
                 break
     report = _with_hint(_joined([report for report, _ in answers]), question)
     return replace(report, seconds=time.perf_counter() - began), any(each for _, each in answers)
+
+
+def _blocks_may_help(question: Question, method: Choice, samples: int | None) -> bool:
+    """Whether a proof will be tried, of a circuit whose file describes its blocks."""
+    circuit = question.circuit
+    marks = circuit.reading and circuit.reading.marks
+    if not (marks and marks.lines and circuit.contract) or question.function or question.equals:
+        return False
+    if circuit.contract.action:
+        return method == "proved"
+    return circuit.is_bit_level and method in ("auto", "proved") and samples is None
+
+
+def _with_marks(question: Question, ask: Callable[..., Report]) -> tuple[Report, bool]:
+    """A proof by the blocks that a file marks. Short of one, its gates decide without them.
+
+    A proof takes no block's contract on trust. But a false mark can make a right circuit fail.
+    """
+
+    def by_blocks(*_: object) -> Report:
+        return ask(replace(question, circuit=with_blocks(question.circuit)), may_sample=False)
+
+    try:
+        marked = check_synthesised(question.circuit, None, by_blocks)
+    except ToffolioError:
+        return _true_of_the_text(question, ask)
+    if marked and marked.scope == "whole":
+        return marked, False
+    if found := marked.counterexample:
+        for quickly in (partial(ask, method="auto"), partial(ask, at=found.inputs)):
+            plain, _ = _true_of_the_text(question, quickly)
+            if plain.counterexample:
+                is_same = replace(plain.counterexample, detail=found.detail) == found
+                return marked if is_same else plain, False  # Only the first names the block.
+    plain, is_literal = _true_of_the_text(question, ask)
+    return marked if plain.ok is marked.ok is None and marked.note else plain, is_literal
 
 
 def _true_of_the_text(question: Question, ask: Callable[..., Report]) -> tuple[Report, bool]:

@@ -8,6 +8,7 @@ from ..estimate.breakdown import BreakdownRow, breakdown as tree_of_blocks
 from ..estimate.counts import Counts
 from ..netlist.display import Rows
 from ..netlist.progress import tell
+from ..read.circuits.blocks.tree import with_blocks
 from ..read.circuits.passes.counted import as_counted
 from ..verify.engines.lifting.paths import lifted_toffolis
 from .targets import Target, load
@@ -32,12 +33,12 @@ def breakdown(target: Target) -> Rows[BreakdownRow]:
 
     Blocks without Toffolis are left out. One with under 0.1% of them is not broken down further.
     """
-    return tree_of_blocks(as_counted(load(target)))
+    return tree_of_blocks(with_blocks(as_counted(load(target))))
 
 
 def call_graph(target: Target) -> "DiGraph":
     """A NetworkX graph with a node for each distinct block, and edges that count `calls`."""
-    return graphs.call_graph(load(target))
+    return graphs.call_graph(with_blocks(load(target)))
 
 
 def dependency_graph(target: Target) -> "DiGraph":

@@ -1,8 +1,11 @@
 """What a file holds, whatever its format: named wires, a preparation, the gates, a readout."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..netlist import limits
 from ..netlist.arguments import specialised
@@ -10,13 +13,17 @@ from ..netlist.building.builder import Builder
 from ..netlist.building.gradient import prepare_gradient
 from ..netlist.circuit import Circuit
 from ..netlist.errors import ToffolioError
-from ..netlist.gates import Gate
+from ..netlist.flatten import flatten
+from ..netlist.gates import GATE, NONE, OUTCOME, Gate
 from ..netlist.header import header_lines
 from ..netlist.register import Role, Wires
 from ..netlist.rewriting.gridsynth import synthesised
 from ..netlist.rewriting.lowering import Step, lower
+from ..netlist.rewriting.sequences import with_rotations
+from .descriptions import block_lines
 from .names import ANCILLAS, identifiers
 from .options import Options
+from .outline import Outline, Placed
 
 IN_MEMORY = limits.Limit(1_000_000, "gates", "Write it as text, which is streamed.")
 """For bitcode and Qiskit objects, which take about a kilobyte a gate."""
@@ -32,6 +39,16 @@ class Program:
     registers: dict[str, Wires]
     """The wires of each register, by identifier."""
     options: Options
+    outline: Outline
+    """Its blocks. They give the marks, and `circuit` gives the gates."""
+
+    @property
+    def places(self) -> NDArray[np.int32]:
+        """The file's number for each wire. OpenQASM has them in the order that it declares."""
+        if self.options.format in ("qir", "kmx"):
+            return np.arange(self.circuit.width, dtype=np.int32)
+        declared = [wire for group in self.groups.values() for wire in group]
+        return np.argsort(declared).astype(np.int32)
 
     @property
     def groups(self) -> dict[str, Wires]:
@@ -77,11 +94,26 @@ class Program:
         """The contract header, in lines that start with `comment`."""
         prepared = bool(self.preparation.size)
         lines = header_lines(self.circuit, list(self.registers), prepared, packed, self.tolerance)
+        lines += block_lines(self.outline, self.places, {})
         return "".join(f"{comment} {line}\n" for line in lines)
 
+    def marks(self) -> Iterator[Placed]:
+        """Each mark, after the gates above it. A synthesised rotation counts as one gate."""
+        marks, exact = self.outline.marks(self.places), self.outline.whole
+        if not (self.options.synthesize and exact.outcomes):
+            return marks
+        # Synthesis makes four gates of a rotation that waits for an outcome.
+        ops = flatten(exact).ops
+        split = np.flatnonzero((ops[:, GATE] == Gate.RZ) & (ops[:, OUTCOME] != NONE))
+        return ((at + 3 * int(np.searchsorted(split, at)), mark) for at, mark in marks)
 
-def program_of(circuit: Circuit, options: Options) -> Program:
-    """Apply the options that do not depend on the format."""
+
+def program_of(circuit: Circuit, options: Options, blocks: Circuit | None = None) -> Program:
+    """Apply the options that do not depend on the format.
+
+    `blocks` is the same circuit with the calls to mark, if it does not have them itself.
+    """
+    outline = _outline(blocks or circuit, options)
     circuit = form_of(circuit, options)
     limits.EXPANDED_GATES.check(circuit.size, circuit.name)
     names = identifiers([register.name for register in circuit.registers])
@@ -90,7 +122,29 @@ def program_of(circuit: Circuit, options: Options) -> Program:
     preparation = _preparation(circuit, options)
     if options.synthesize is not None:
         preparation, circuit = synthesised([preparation, circuit], options.synthesize)
-    return Program(circuit, preparation, registers, options)
+    return Program(circuit, preparation, registers, options, outline)
+
+
+def _outline(circuit: Circuit, options: Options) -> Outline:
+    """The unitary form of a block forgets whose inverse it is, so that is taken from the source."""
+    source = specialised(circuit)
+    if source.tolerance:
+        source = with_rotations(source)
+
+    def form(block: Circuit) -> Circuit:
+        return _without_measurements(block, options) if options.unitary else block
+
+    whole = form_of(source, options)
+    inverse_of: dict[Circuit, Circuit] = {}
+    waiting, seen = [source], set()
+    while waiting:
+        if (block := waiting.pop()) in seen:
+            continue
+        seen.add(block)
+        waiting += (block.twin if options.unitary and block.twin else block).callees
+        if block.origin:
+            inverse_of[form(block)] = form(block.origin)
+    return Outline(whole, inverse_of, lists_ands=options.clifford_t or not options.unitary)
 
 
 def form_of(circuit: Circuit, options: Options) -> Circuit:
@@ -98,8 +152,10 @@ def form_of(circuit: Circuit, options: Options) -> Circuit:
     if circuit.classical:
         raise ToffolioError(f"{circuit.name} has a classical register. Call it with a value.")
     circuit = specialised(circuit)
-    if not options.unitary:
-        return circuit
+    return _without_measurements(circuit, options) if options.unitary else circuit
+
+
+def _without_measurements(circuit: Circuit, options: Options) -> Circuit:
     return circuit.coherent if options.clifford_t else circuit.unitary
 
 

@@ -1,7 +1,7 @@
 """Turns gates into text a chunk at a time, with array operations in place of a loop a gate."""
 
 import warnings
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from string import Formatter
 
@@ -16,6 +16,7 @@ from ..netlist.header import END_OF_PREPARATION, END_OF_ROTATION, MARKS, ROTATIO
 from ..netlist.progress import tell
 from ..netlist.rewriting.lowering import Step
 from ..netlist.rewriting.sequences import is_sequence
+from .outline import Placed
 from .program import Program
 
 Strings = NDArray[np.object_]
@@ -50,10 +51,32 @@ def render(program: Program, spelling: Spelling) -> Iterator[str]:
     if program.preparation.size:
         yield from (text for text, _ in renderer.runs(program.preparation))
         yield f"{spelling.comment} {END_OF_PREPARATION}\n"
-    for text, gates in renderer.runs(circuit):
-        tell("writing", done / circuit.size)
+    for text, gates in renderer.runs(circuit, program.marks()):
+        tell("writing", done / (circuit.size or 1))
         yield text
         done += gates
+
+
+class _Queue:
+    """The marks that are yet to be written."""
+
+    def __init__(self, marks: Iterable[Placed], comment: str) -> None:
+        self._marks, self._comment = iter(marks), comment
+        self._next = next(self._marks, None)
+        self._done = 0
+
+    def among(self, rows: int) -> dict[int, str]:
+        """The comments above each of the next rows that has any."""
+        found: dict[int, str] = {}
+        while self._next and (row := self._next[0] - self._done) < rows:
+            found[row] = f"{found.get(row, '')}{self._comment} {self._next[1]}\n"
+            self._next = next(self._marks, None)
+        self._done += rows
+        return found
+
+    def above_next(self) -> str:
+        """The comments above the next row, or after the last."""
+        return self.among(1).get(0, "")
 
 
 class _Renderer:
@@ -64,22 +87,22 @@ class _Renderer:
         self._bits = np.array(spelling.bits, object)
         self._serial = 0
 
-    def runs(self, circuit: Circuit) -> Iterator[tuple[str, int]]:
+    def runs(self, circuit: Circuit, marks: Iterable[Placed] = ()) -> Iterator[tuple[str, int]]:
         """Pieces of the circuit's text, each with its number of gates."""
-        if not (circuit.tolerance and all(map(is_sequence, circuit.calls))):
-            yield from ((self.text(gates), len(gates)) for gates in chunks(circuit))
-            return
         comment = self._spelling.comment
-        for piece in pieces(circuit):
+        queue = _Queue(marks, comment)
+        is_synthesised = circuit.tolerance and all(map(is_sequence, circuit.calls))
+        for piece in pieces(circuit) if is_synthesised else chunks(circuit):
             if isinstance(piece, Gates):
-                yield self.text(piece), len(piece)
+                yield self.text(piece, queue.among(len(piece))), len(piece)
                 continue
             angle = np.format_float_positional(piece.circuit.angle or 0.0, trim="0")
-            gates = self.text(piece.circuit.gates.moved(piece.wires))
+            gates = self.text(piece.circuit.gates.moved(piece.wires), {})
             text = f"{comment} {ROTATION} {angle}\n{gates}{comment} {END_OF_ROTATION}\n"
-            yield text, piece.circuit.size
+            yield queue.above_next() + text, piece.circuit.size
+        yield queue.above_next(), 0
 
-    def text(self, gates: Gates) -> str:
+    def text(self, gates: Gates, above: Mapping[int, str]) -> str:
         """Lays the pieces of every row's template side by side, and joins them once."""
         ops = gates.ops
         conditioned = (ops[:, OUTCOME] != NONE) & (ops[:, GATE] != Gate.MEASURE)
@@ -98,6 +121,9 @@ class _Renderer:
             for i, (literal, field) in enumerate(template):
                 parts[starts + 2 * i] = literal
                 parts[starts + 2 * i + 1] = values[field]
+        marked = np.fromiter(above, np.intp)
+        firsts = ends[marked] - lengths[kinds[marked]]
+        parts[firsts] = np.array(list(above.values()), object) + parts[firsts]
         self._serial += len(ops)
         return "".join(parts.tolist())
 

@@ -64,9 +64,14 @@ def dumps(circuit: Circuit, options: Options = _DEFAULTS) -> str:
     return "".join(_pieces(circuit, resolve_format(None, options), options))
 
 
-def write(circuit: Circuit, path: Path | str, options: Options = _DEFAULTS) -> None:
-    """Write the circuit to a file, whole or not at all. Text is streamed in bounded memory."""
-    pieces = _pieces(circuit, resolve_format(path, options), options)
+def write(
+    circuit: Circuit, path: Path | str, options: Options = _DEFAULTS, blocks: Circuit | None = None
+) -> None:
+    """Write the circuit to a file, whole or not at all. Text is streamed in bounded memory.
+
+    `blocks` is the same circuit with the calls to mark, if it does not have them itself.
+    """
+    pieces = _pieces(circuit, resolve_format(path, options), options, blocks)
     with atomic_write(path) as stream:
         if Path(path).suffix.lower() == ".bc":
             IN_MEMORY.check(circuit.size, f"{circuit.name} as bitcode")
@@ -75,7 +80,8 @@ def write(circuit: Circuit, path: Path | str, options: Options = _DEFAULTS) -> N
             stream.writelines(piece.encode("ascii") for piece in pieces)
 
 
-def _pieces(circuit: Circuit, name: str, options: Options) -> Iterator[str]:
-    if name == "qir":
-        options = replace(options, measure=True)
-    return FORMATS[name](program_of(circuit, options))
+def _pieces(
+    circuit: Circuit, name: str, options: Options, blocks: Circuit | None = None
+) -> Iterator[str]:
+    options = replace(options, format=name, measure=options.measure or name == "qir")
+    return FORMATS[name](program_of(circuit, options, blocks))

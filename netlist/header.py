@@ -2,19 +2,19 @@
 
 Each line is a key and a JSON value, so no name can end the comment and reading runs no code:
 
-    // toffolio-format 2
+    // toffolio-format 3
     // title "add n=4"
     // register {"id": "a", "name": "a", "width": 4, "role": "input", "signed": false, "point": 0}
     // contract true
     // output {"b": "a + b"}
     // end
 
-`id` is what the file's own statements call the register.
+`id` is what the file's own statements call the register. `marks.py` has the lines below.
 """
 
 import json
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -26,7 +26,7 @@ from .contracts.syntax import show
 from .gates import TOFFOLIS, Gate
 from .register import Register
 
-VERSION = 2
+VERSION = 3
 """The format that is written. Each format only adds to the one before, so one reader takes all."""
 END_OF_PREPARATION = "end of preparation"
 """The comment below the gates that set the inputs. The contract starts there."""
@@ -56,6 +56,8 @@ class Header:
     """The file's one register, if it holds all of these in order, and then the ancillas."""
     tolerance: float = 0.0
     """How far the synthesised rotations, together, are at most from the exact ones."""
+    block_lines: Sequence[str] = ()
+    """The comments below its end that describe blocks, just as they stand."""
 
 
 def header_lines(
@@ -68,7 +70,7 @@ def header_lines(
     """The header without comment signs, for a file that calls the registers `identifiers`."""
     entries: list[tuple[str, object]] = [("toffolio-format", VERSION), ("title", circuit.name)]
     for identifier, each in zip(identifiers, circuit.registers, strict=True):
-        entries.append(("register", {"id": identifier, **_register_fields(each)}))
+        entries.append(("register", {"id": identifier, **register_fields(each)}))
     if packed:
         entries.append(("packed", packed))
     if tolerance:
@@ -76,14 +78,25 @@ def header_lines(
     if prepared:
         entries.append(("prepared", True))
     if circuit.contract is not None:
-        entries.extend(_contract_entries(circuit.contract, circuit.registers))
-    return [*(f"{key} {_json(value)}" for key, value in entries), "end"]
+        entries.extend(_whole_contract(circuit.contract, circuit.registers))
+    return [*(f"{key} {as_json(value)}" for key, value in entries), "end"]
 
 
 def contract_fields(circuit: Circuit) -> dict[str, Any]:
     """Its registers and contract as one JSON object, in the words of the header."""
-    fields: dict[str, Any] = {"registers": list(map(_register_fields, circuit.registers))}
-    entries = _contract_entries(circuit.contract, circuit.registers) if circuit.contract else ()
+    fields: dict[str, Any] = {"registers": list(map(register_fields, circuit.registers))}
+    if circuit.contract:
+        fields |= _as_object(_whole_contract(circuit.contract, circuit.registers))
+    return dict(json.loads(as_json(fields)))
+
+
+def contract_object(contract: Contract, text: Callable[[Expr], str]) -> dict[str, Any]:
+    """A contract as one JSON object, with each expression as its `text`."""
+    return _as_object(_contract_entries(contract, text))
+
+
+def _as_object(entries: Iterator[tuple[str, Any]]) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
     for key, value in entries:
         if key in ("requires", "ensures"):
             fields.setdefault(key, []).append(value)
@@ -91,10 +104,11 @@ def contract_fields(circuit: Circuit) -> dict[str, Any]:
             fields.setdefault(key, {}).update(value)
         elif key != "contract":
             fields[key] = value
-    return dict(json.loads(_json(fields)))
+    return fields
 
 
-def _register_fields(register: Register) -> dict[str, object]:
+def register_fields(register: Register) -> dict[str, object]:
+    """What the header says of a register."""
     return {
         "name": register.name,
         "width": len(register),
@@ -104,19 +118,24 @@ def _register_fields(register: Register) -> dict[str, object]:
     }
 
 
-def _json(value: object) -> str:
+def as_json(value: object) -> str:
     """One line of ASCII, with nothing that a tool could take for a block comment."""
     return json.dumps(value, default=float).replace("*/", r"*\/").replace("/*", r"/\u002a")
 
 
-def _contract_entries(
+def _whole_contract(
     contract: Contract, registers: Sequence[Register]
 ) -> Iterator[tuple[str, object]]:
-    definitions, shortened = _name_shared_parts(contract.expressions(), registers)
+    taken = [register.name for register in registers]
+    definitions, shortened = name_shared_parts(contract.expressions(), taken)
+    yield "contract", True
+    yield from (("let", {name: show(expr)}) for name, expr in definitions.items())
+    yield from _contract_entries(contract, lambda expr: show(shortened[expr]))
 
-    def text(expr: Expr) -> str:
-        return show(shortened[expr])
 
+def _contract_entries(
+    contract: Contract, text: Callable[[Expr], str]
+) -> Iterator[tuple[str, object]]:
     def quantity(each: Quantity) -> object:
         return {"expr": text(each.expr), "scale": str(Fraction(each.scale)), "error": each.error}
 
@@ -129,8 +148,6 @@ def _contract_entries(
             "tolerance": each.tolerance,
         } | ({"steps": steps} if steps else {})
 
-    yield "contract", True
-    yield from (("let", {name: show(expr)}) for name, expr in definitions.items())
     yield from (("requires", text(expr)) for expr in contract.requires)
     yield from (("start", {name: text(expr)}) for name, expr in contract.starts.items())
     yield from (("output", {name: text(expr)}) for name, expr in contract.outputs.items())
@@ -143,15 +160,15 @@ def _contract_entries(
         yield "value", quantity(contract.value)
 
 
-def _name_shared_parts(
-    roots: Sequence[Expr], registers: Sequence[Register]
+def name_shared_parts(
+    roots: Sequence[Expr], taken: Collection[str]
 ) -> tuple[dict[str, Expr], dict[Expr, Expr]]:
     """Definitions of the parts that recur or lie deep, and each node in terms of them.
 
     Without them, text can be exponentially longer than its expression, or too deep to parse.
     """
     prefix = "t"
-    while any(re.fullmatch(rf"{prefix}\d+", register.name) for register in registers):
+    while any(re.fullmatch(rf"{prefix}\d+", name) for name in taken):
         prefix += "_"
     ordered = nodes(*roots)
     uses = dict.fromkeys(ordered, 0)

@@ -1,10 +1,12 @@
-; toffolio-format 2
+; toffolio-format 3
 ; title "add n=2"
 ; register {"id": "a", "name": "a", "width": 2, "role": "input", "signed": false, "point": 0}
 ; register {"id": "b", "name": "b", "width": 2, "role": "input", "signed": false, "point": 0}
 ; contract true
 ; output {"b": "b + a"}
 ; end
+; block 0 {"ands": "", "gates": 5}
+; block 1 {"name": "add", "width": 5, "registers": [{"name": "a", "wires": "0..1"}, {"name": "b", "wires": "2..3"}], "contract": {"output": {"b": "b + a"}}, "ands": "0", "gates": 5}
 
 @0 = internal constant [10 x i8] c"Registers\00"
 @1 = internal constant [2 x i8] c"a\00"
@@ -19,6 +21,7 @@ entry:
   call void @__quantum__rt__initialize(ptr null)
   br label %body
 body:
+  ; call 1 on 0..4
   call void @__quantum__qis__ccx__body(ptr null, ptr inttoptr (i64 2 to ptr), ptr inttoptr (i64 4 to ptr))
   call void @__quantum__qis__cx__body(ptr inttoptr (i64 1 to ptr), ptr inttoptr (i64 3 to ptr))
   call void @__quantum__qis__cx__body(ptr inttoptr (i64 4 to ptr), ptr inttoptr (i64 3 to ptr))
@@ -33,6 +36,7 @@ then3_2:
 next3_2:
   call void @__quantum__qis__reset__body(ptr inttoptr (i64 4 to ptr))
   call void @__quantum__qis__cx__body(ptr null, ptr inttoptr (i64 2 to ptr))
+  ; return 1
   br label %measurements
 measurements:
   call void @__quantum__qis__mz__body(ptr null, ptr null)

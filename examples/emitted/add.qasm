@@ -1,16 +1,19 @@
 OPENQASM 3.0;
 include "stdgates.inc";
-// toffolio-format 2
+// toffolio-format 3
 // title "add n=4"
 // register {"id": "a", "name": "a", "width": 4, "role": "input", "signed": false, "point": 0}
 // register {"id": "b", "name": "b", "width": 4, "role": "input", "signed": false, "point": 0}
 // contract true
 // output {"b": "b + a"}
 // end
+// block 0 {"ands": "", "gates": 21}
+// block 1 {"name": "add", "width": 11, "registers": [{"name": "a", "wires": "0..3"}, {"name": "b", "wires": "4..7"}], "contract": {"output": {"b": "b + a"}}, "ands": "0..2", "gates": 21}
 qubit[4] a;
 qubit[4] b;
 qubit[3] anc;
 bit[1] m0;
+// call 1 on 0..10
 ccx a[0], b[0], anc[0];
 cx a[1], b[1];
 cx a[1], anc[0];
@@ -44,3 +47,4 @@ m0[0] = measure anc[0];
 if (m0 == 1) cz a[0], b[0];
 reset anc[0];
 cx a[0], b[0];
+// return 1

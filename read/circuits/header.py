@@ -14,6 +14,7 @@ from ...netlist.contracts.expr import Expr, nodes
 from ...netlist.contracts.syntax import parse
 from ...netlist.errors import ToffolioError, brief, unknown
 from ...netlist.header import REGISTER_FIELDS, VERSION, Header
+from ...netlist.marks import BLOCK, CALL, REPEAT, RETURN, SHARED
 from ...netlist.register import Register, Role
 from ...netlist.rewriting.sequences import MOST_TOLERANCE
 
@@ -21,6 +22,7 @@ T = TypeVar("T")
 
 _FIRST_LINE = re.compile(r"^[ \t]*(?://|#|;)[ \t]*toffolio-format\b(.*)", re.MULTILINE)
 _NEXT_LINE = re.compile(r"\s*(?://|#|;)[ \t]*(\w+)(.*)")
+_COMMENT = re.compile(r"\s*+(?://|#|;)[ \t]*(.*)")
 
 
 def parse_header(text: str) -> Header | None:
@@ -28,7 +30,7 @@ def parse_header(text: str) -> Header | None:
     line = _FIRST_LINE.search(text) if "toffolio-format" in text else None
     if line is None:
         return None
-    reader = _Reader()
+    reader = HeaderReader()
     try:
         if (version := line[1].strip()) not in map(str, range(1, VERSION + 1)):
             raise ToffolioError(
@@ -38,22 +40,42 @@ def parse_header(text: str) -> Header | None:
         while following := _NEXT_LINE.match(text, line.end()):
             line = following
             if line[1] == "end":
-                return reader.finish()
-            reader.read(line[1], line[2])
+                return replace(reader.finish(), block_lines=_block_lines(text, line.end()))
+            if line[1] not in (BLOCK, SHARED, CALL, REPEAT, RETURN):  # A stray hint is no damage.
+                reader.read(line[1], json_in(line[2]))
         raise _damaged("it stops before its end line")
     except ToffolioError as error:
         number = text.count("\n", 0, line.end()) + 1
         raise ToffolioError(f"line {number}: {error}") from None
 
 
+def _block_lines(text: str, position: int) -> list[str]:
+    """Those among the comments that follow the header. They are parsed only if they are needed."""
+    lines = []
+    while comment := _COMMENT.match(text, position):
+        position = comment.end()
+        if comment[1].startswith((BLOCK, SHARED)):
+            lines.append(comment[1])
+    return lines
+
+
 def _damaged(reason: str) -> ToffolioError:
     return ToffolioError(f"the header is damaged: {reason}. Build the file again.")
 
 
-def _typed(value: object, kind: type[T]) -> T:
+def typed(value: object, kind: type[T]) -> T:
+    """The value, which must be of just that type."""
     if type(value) is not kind:
         raise _damaged(f"{brief(value)} is no {kind.__name__}")
     return value
+
+
+def json_in(text: str) -> object:
+    """The value that a line holds."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        raise _damaged(f"{brief(text.strip())} is no JSON") from None
 
 
 def _real(value: Any) -> float:
@@ -69,56 +91,53 @@ def _tolerance(value: object) -> float:
 
 
 def _fields(value: object, *keys: str) -> list[Any]:
-    fields = _typed(value, dict)
+    fields = typed(value, dict)
     if set(fields) != set(keys):
         raise _damaged(f"{brief(value)} must hold just {', '.join(keys)}")
     return [fields[key] for key in keys]
 
 
-class _Reader:
+class HeaderReader:
     """Collects the lines of a header."""
 
-    def __init__(self) -> None:
+    def __init__(self, shared: dict[str, Expr] | None = None) -> None:
         self.registers: dict[str, Register] = {}
         self.single: dict[str, Any] = {}
         self.listed: dict[str, list[Expr]] = {"requires": [], "ensures": []}
-        self.named: dict[str, dict[str, Expr]] = {"let": {}, "start": {}, "output": {}}
+        self.named: dict[str, dict[str, Expr]] = {"let": shared or {}, "start": {}, "output": {}}
         self.wires = 0
 
-    def read(self, key: str, text: str) -> None:
-        try:
-            value = json.loads(text)
-        except (ValueError, RecursionError):
-            raise _damaged(f"{brief(text.strip())} is no JSON") from None
+    def read(self, key: str, value: object) -> None:
+        """Take in one line."""
         singles: dict[str, Callable[[object], object]] = {
-            **dict.fromkeys(("title", "packed"), lambda value: _typed(value, str)),
-            **dict.fromkeys(("prepared", "contract"), lambda value: _typed(value, bool)),
+            **dict.fromkeys(("title", "packed"), lambda value: typed(value, str)),
+            **dict.fromkeys(("prepared", "contract"), lambda value: typed(value, bool)),
             "tolerance": _tolerance,
             "sign": self.expression,
-            "action": self.action,
-            "value": self.quantity,
+            "action": self._action,
+            "value": self._quantity,
         }
         if key == "register":
-            self.register(value)
+            self._register(value)
         elif key in self.listed:
             self.listed[key].append(self.expression(value))
         elif key in self.named:
-            for name, formula in _typed(value, dict).items():
-                self.add(self.named[key], name, self.expression(formula))
+            for name, formula in typed(value, dict).items():
+                self._add(self.named[key], name, self.expression(formula))
         elif key in singles:
-            self.add(self.single, key, singles[key](value))
+            self._add(self.single, key, singles[key](value))
         else:
             raise unknown("header line", key, [*singles, *self.listed, *self.named, "register"])
 
     @staticmethod
-    def add(found: dict[str, T], name: str, value: T) -> None:
+    def _add(found: dict[str, T], name: str, value: T) -> None:
         if name in found:
             raise _damaged(f"it gives {brief(name)} twice")
         found[name] = value
 
-    def register(self, value: object) -> None:
+    def _register(self, value: object) -> None:
         given = _fields(value, *REGISTER_FIELDS)
-        fields: list[Any] = list(map(_typed, given, REGISTER_FIELDS.values()))
+        fields: list[Any] = list(map(typed, given, REGISTER_FIELDS.values()))
         identifier, name, width, role, signed, point = fields
         if role not in list(Role):
             raise unknown("role", role, Role)
@@ -126,10 +145,11 @@ class _Reader:
         limits.WIRES.check(self.wires, "the header")
         limits.WIDTH.check(abs(point), f"the binary point of {brief(name)}")
         register = Register(name, tuple(range(width)), Role(role), signed, point)
-        self.add(self.registers, identifier, register)
+        self._add(self.registers, identifier, register)
 
     def expression(self, value: object) -> Expr:
-        root, defined = parse(_typed(value, str)), self.named["let"]
+        """An expression, with the parts that have names put in."""
+        root, defined = parse(typed(value, str)), self.named["let"]
         if not defined:
             return root
         whole: dict[Expr, Expr] = {}
@@ -140,16 +160,16 @@ class _Reader:
                 whole[expr] = replace(expr, args=tuple(whole[arg] for arg in expr.args))
         return whole[root]
 
-    def quantity(self, value: object) -> Quantity:
+    def _quantity(self, value: object) -> Quantity:
         expr, scale, error = _fields(value, "expr", "scale", "error")
-        if not re.fullmatch(r"-?[0-9]{1,4000}(/[1-9][0-9]{0,4000})?", _typed(scale, str)):
+        if not re.fullmatch(r"-?[0-9]{1,4000}(/[1-9][0-9]{0,4000})?", typed(scale, str)):
             raise _damaged(f"the scale {brief(scale)} is no fraction")
         return Quantity(self.expression(expr), Fraction(scale), _real(error))
 
-    def action(self, value: object, depth: int = 0) -> Action:
+    def _action(self, value: object, depth: int = 0) -> Action:
         limits.NESTING.check(depth, "the header")
         kind, energy, numbers, tolerance, steps = _fields(
-            {"steps": [], **_typed(value, dict)},
+            {"steps": [], **typed(value, dict)},
             "kind",
             "energy",
             "parameters",
@@ -157,26 +177,24 @@ class _Reader:
             "steps",
         )
         return Action(
-            _typed(kind, str),
-            None if energy is None else self.quantity(energy),
-            {name: _real(number) for name, number in _typed(numbers, dict).items()},
+            typed(kind, str),
+            None if energy is None else self._quantity(energy),
+            {name: _real(number) for name, number in typed(numbers, dict).items()},
             _real(tolerance),
-            tuple(self.step(each, depth) for each in _typed(steps, list)),
+            tuple(self._step(each, depth) for each in typed(steps, list)),
         )
 
-    def step(self, value: object, depth: int) -> Step:
+    def _step(self, value: object, depth: int) -> Step:
         action, times, gates = _fields(value, "action", "times", "gates")
-        if len(_typed(gates, list)) != 3:
+        if len(typed(gates, list)) != 3:
             raise _damaged(f"{brief(gates)} is no list of three sizes")
-        forwards, backwards, unitary = (_typed(size, int) for size in gates)
+        forwards, backwards, unitary = (typed(size, int) for size in gates)
         sizes = forwards, backwards, unitary
-        return Step(self.action(action, depth + 1), _typed(times, int), sizes)
+        return Step(self._action(action, depth + 1), typed(times, int), sizes)
 
-    def finish(self) -> Header:
-        registers = list(self.registers.values())
-        if len({register.name for register in registers}) < len(registers):
-            raise _damaged("two registers share a name")
-        contract = Contract(
+    def contract(self) -> Contract:
+        """The contract that the lines give."""
+        return Contract(
             self.named["output"],
             tuple(self.listed["requires"]),
             self.named["start"],
@@ -185,6 +203,13 @@ class _Reader:
             self.single.get("action"),
             self.single.get("value"),
         )
+
+    def finish(self) -> Header:
+        """What the lines say together."""
+        registers = list(self.registers.values())
+        if len({register.name for register in registers}) < len(registers):
+            raise _damaged("two registers share a name")
+        contract = self.contract()
         contract.check_names(registers)
         promised = self.single.get("contract") or contract.expressions() or contract.action
         title, prepared = self.single.get("title", "circuit"), self.single.get("prepared", False)

@@ -12,6 +12,7 @@ from ...netlist.angles import EIGHTHS_OF_A_TURN
 from ...netlist.errors import ToffolioError
 from ...netlist.gates import COLUMNS, NONE, Gate, Ops
 from ...netlist.header import END_OF_PREPARATION, END_OF_ROTATION, MARKS, ROTATION, Header
+from ...netlist.marks import Mark, mark_in
 from ...netlist.register import Register, Wire, Wires
 from .conditions import ALWAYS, NEVER, ZERO, Condition, Parity
 from .operations import Op, conjugated, flip, hadamard, phase, under
@@ -23,6 +24,8 @@ READ, RESET, FLIP, START, MARK = range(len(Gate), len(Gate) + 5)
 end of the preparation; and, as MARK + gate, a comment that the next rows are that gate."""
 SEQUENCE_END, SEQUENCE = range(MARK + len(Gate), MARK + len(Gate) + 2)
 """The comments around a synthesised rotation. SEQUENCE + i opens one by the i-th marked angle."""
+FIRST_CALL_MARK = 2**30
+"""FIRST_CALL_MARK + i is the i-th distinct mark of a call."""
 
 FIRST_SCRATCH = limits.WIRES.most
 """Ancillas that a reader adds are numbered from here until the source's width is known."""
@@ -60,6 +63,8 @@ class Tape:
         self.rows = array("i")
         self.angles: list[float] = []
         self.marked_angles: dict[float, int] = {}
+        self.call_marks: dict[Mark, int] = {}
+        """The kind of row of each."""
         self.outcomes = 0
         self.readout: dict[str, int] = {}
         """The outcome that each classical bit, such as c[0], holds at the end."""
@@ -101,12 +106,20 @@ class Tape:
         if self.header is None:
             return None
         words = " ".join(text.split())
+        if words in _MARKS:
+            return _MARKS[words]
+        if mark := mark_in(words):
+            return self.kind_of(mark)
         if self.header.tolerance and words == END_OF_ROTATION:
             return SEQUENCE_END
         if self.header.tolerance and (rotation := _ROTATION.fullmatch(words)):
             angles = self.marked_angles
             return SEQUENCE + angles.setdefault(float(rotation[1]), len(angles))
-        return START if self.header.prepared and words == END_OF_PREPARATION else _MARKS.get(words)
+        return START if self.header.prepared and words == END_OF_PREPARATION else None
+
+    def kind_of(self, mark: Mark) -> int:
+        """The kind of row for the mark of a call."""
+        return self.call_marks.setdefault(mark, FIRST_CALL_MARK + len(self.call_marks))
 
     def comment(self, text: str) -> None:
         """Append the row for a comment, if it has one."""

@@ -29,9 +29,9 @@ def test_measured_uncomputation_has_the_portable_spelling():
         ("a.qasm", Options(), b"OPENQASM 3.0;\ninclude"),
         ("a.QASM", Options("qasm2"), b"OPENQASM 2.0;"),
         ("a.txt", Options("braket"), b"OPENQASM 3.0;\n//"),
-        ("a.ll", Options(), b"; toffolio-format 2"),
+        ("a.ll", Options(), b"; toffolio-format 3"),
         ("a.bc", Options(), b"BC\xc0\xde"),
-        ("a.kmx", Options(), b"# toffolio-format 2"),
+        ("a.kmx", Options(), b"# toffolio-format 3"),
     ],
 )
 def test_the_format_follows_the_extension_unless_given(tmp_path, name, options, start):

@@ -13,12 +13,14 @@ from ....netlist.circuit import Circuit
 from ....netlist.errors import ToffolioError, brief
 from ....netlist.gates import COLUMNS, GATE, NONE, WIRES, Gate, Gates, Ops
 from ....netlist.header import END_OF_PREPARATION, Header
+from ....netlist.marks import Marks
 from ....netlist.provenance import Provenance, Reading
 from ....netlist.register import Register, Role
 from ..formats.real import Line
 from ..tape import FIRST_SCRATCH, FLIP, RESET, START, Tape
 from .hadamards import fold_hadamards
 from .idioms import fuse_marked, fuse_uncomputations, recover_ands
+from .marks import places_of_marks, without_marks
 from .measurements import in_x_basis, leading, reuse_outcomes, unused_reads, without
 from .readout import bits_of, misread_bit
 from .rotations import fold_sequences, unfold_sequences
@@ -39,6 +41,7 @@ def assemble(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
     wires[wires >= FIRST_SCRATCH] -= FIRST_SCRATCH - tape.width
 
     header = tape.header
+    ops, marks = without_marks(ops, tape)
     ops, all_angles, sequences = fold_sequences(ops, tape)
     registers = _described(header, tape.registers) if header else tuple(tape.registers)
     # A reset that comes first does nothing, unless the wire is an input.
@@ -61,11 +64,12 @@ def assemble(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
     ops = in_x_basis(without(ops, last))
     if header:
         ops, undone = fuse_marked(ops)
-        gates = Gates(ops, angles)
-        circuit = Circuit(header.title, registers, width, gates, (), header.contract)
+        title = header.title
     else:
-        gates, zeros, undone = Gates(fuse_uncomputations(fold_hadamards(ops)), angles), [], []
-        circuit = Circuit(title, registers, width, gates)
+        ops, zeros, undone = fuse_uncomputations(fold_hadamards(ops)), [], []
+    ops, places = places_of_marks(ops, len(marks))
+    gates = Gates(ops, angles)
+    circuit = Circuit(title, registers, width, gates, (), header.contract if header else None)
     ands = np.flatnonzero(gates.ops[:, GATE] == Gate.AND)
     lines = [each for each in registers if isinstance(each, Line)]
     reading = Reading(
@@ -83,9 +87,13 @@ def assemble(tape: Tape, title: str, ignore_prep: bool) -> Circuit:
     )
     recover_ands(gates.ops, [*circuit.ancillas, *zeros])
     reuse_outcomes(gates.ops)
+    if header:
+        circuit = unfold_sequences(circuit, sequences, header.tolerance)
+    lines_of_blocks = header.block_lines if header else ()
+    if marks or lines_of_blocks:
+        reading = replace(reading, marks=Marks(circuit.gates, marks, places, lines_of_blocks))
     provenance = Provenance(presets=presets, reading=reading)
-    circuit = replace(circuit, provenance=provenance, rounding=tape.rounding)
-    return unfold_sequences(circuit, sequences, header.tolerance) if header else circuit
+    return replace(circuit, provenance=provenance, rounding=tape.rounding)
 
 
 def _without_preparation(
@@ -102,7 +110,7 @@ def _without_preparation(
     inputs = [wire for each in free for wire in each.wires]
     starts = np.flatnonzero(ops[:, GATE] == START)
     if len(starts) == 1:
-        rows = ops[: starts[0]]
+        rows = ops[: starts[0], :COLUMNS]
         flips = np.isin(rows[:, GATE], (Gate.X, FLIP)) & np.isin(rows[:, WIRES.start], inputs)
         if np.array_equal(rows[~flips], gradient.ops) and np.allclose(
             angles[: len(gradient.angles)], gradient.angles, rtol=1e-9, atol=0

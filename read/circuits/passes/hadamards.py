@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....netlist.gates import ARITY, COLUMNS, GATE, NONE, OUTCOME, WIRES, Gate, Ops
+from .marks import BELOW_ALL
 from .timeline import Timeline
 
 _NOTS: dict[int, int] = {1: Gate.X, 2: Gate.CX, 3: Gate.CCX}
@@ -23,25 +24,26 @@ def fold_hadamards(ops: Ops) -> Ops:
     result = array("i")
     owed: set[int] = set()
 
-    def pay(wires: list[int]) -> None:
+    def pay(wires: list[int], rest: list[int]) -> None:
         for wire in wires:
             if wire in owed:
                 owed.remove(wire)
-                result.extend((Gate.H, wire, NONE, NONE, NONE))
+                result.extend((Gate.H, wire, NONE, NONE, NONE, *rest))
 
     for start in range(0, len(ops), _AT_ONCE):
         rows = (each[start : start + _AT_ONCE].tolist() for each in (ops, carried))
-        for (gate, *wires, outcome), is_carried in zip(*rows, strict=True):
+        for row, is_carried in zip(*rows, strict=True):
+            gate, wires, outcome = row[GATE], row[WIRES], row[OUTCOME]
             if is_carried or (gate == Gate.H and outcome == NONE and wires[0] in owed):
                 owed ^= {wires[0]}
                 continue
             if not owed.isdisjoint(wires):
                 gate, wires, blocked = _carry(gate, wires[: ARITY[gate]], owed)
-                pay(blocked)
-                wires += [NONE] * (3 - len(wires))
-            result.extend((gate, *wires, outcome))
-    pay(sorted(owed))
-    return np.array(result, np.int32).reshape(-1, COLUMNS)
+                pay(blocked, row[COLUMNS:])
+                row[GATE], row[WIRES] = gate, wires + [NONE] * (3 - len(wires))
+            result.extend(row)
+    pay(sorted(owed), [BELOW_ALL] * (ops.shape[1] - COLUMNS))
+    return np.array(result, np.int32).reshape(-1, ops.shape[1])
 
 
 def _worth_carrying(ops: Ops) -> NDArray[np.bool_]:

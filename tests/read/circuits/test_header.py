@@ -61,7 +61,7 @@ def test_shared_and_deep_expressions_stay_short(read):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("format 1", "format 3", "line 3: the header has format '3'.*Upgrade"),
+        ("format 1", "format 4", "line 3: the header has format '4'.*Upgrade"),
         ("// end\n", "", "line 16: .*stops before its end line"),
         ("// sign", "// sing", "line 15: unknown header line 'sing'"),
         ('"x != 1"', "\"__import__('os').getpid()\"", "line 11: .*not allowed"),

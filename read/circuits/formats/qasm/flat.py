@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from .....netlist.gates import GATE, NONE, OUTCOME, WIRES, Ops
 from ...passes.timeline import Rows, Timeline
-from ...tape import READ
+from ...tape import READ, START
 from .expressions import Scope
 from .shapes import ANGLES, OTHER, RUN, Shape, shape_of
 from .statements import Statements
@@ -152,7 +152,8 @@ def _with_outcomes(rows: Ops, statements: Statements) -> Ops:
             break
         (rows[test, OUTCOME],) = parity
     # An `else` may follow the last statement, so a condition there is left for later.
-    last = np.flatnonzero(rows[:stop, GATE] != BLANK)[-1:]
+    kinds = rows[:stop, GATE]
+    last = np.flatnonzero((kinds != BLANK) & (kinds < START))[-1:]
     if np.isin(last, tests).any():
         stop = int(last[0])
     rows, cells, measured = rows[:stop], cells[:stop], measured[:stop]
