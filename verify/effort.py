@@ -1,10 +1,28 @@
-"""Limits on a check: a deadline, and work that is counted so that giving up can be repeated."""
+"""Limits on a check: a deadline, and work that is counted so that giving up can be repeated.
+
+`Options.effort` is in seconds, but no clock measures it. Each engine counts work in its own unit,
+and the rates here say how much of that a second buys. So a verdict is the same on every machine.
+"""
 
 import math
 import time
 from dataclasses import dataclass, field
 
 from ..netlist.errors import ToffolioError, brief
+
+PROOF_STEPS_A_SECOND = 250_000
+"""A step is under a microsecond, so a proof that fails wastes under a quarter of the effort."""
+LAYER_PROOF_STEPS_A_SECOND = 5_000_000
+"""For an algorithm's step, whose proof takes the place of the checks of every block and of the
+whole. With the default effort this covers 256 spins: labs:256 takes 12 million."""
+SOLVER_STEPS_A_SECOND = 2_000_000
+"""In the search for inputs that meet a condition. If it gives up, a check may stay undecided."""
+WORK_A_SECOND = 2.5e11
+"""Gates times amplitudes. The sparse simulator applies a gate to a word of amplitudes at once."""
+NODES_A_SECOND = 4 * 10**6
+"""Nodes of an expression, evaluated one by one on Python's integers."""
+ROW_SECONDS = ((2**16, 4e-9), (2**20, 8e-9), (2**63, 16e-9))
+"""For a row of the bit-sliced simulator, by the bytes of state that fit each level of cache."""
 
 
 class OutOfTimeError(Exception):
@@ -28,19 +46,21 @@ class Deadline:
 
 
 class OutOfEffortError(Exception):
-    """The proof has done all the work that it was allowed. It never leaves the verifier."""
+    """An engine has done all the work that it was allowed. It never leaves the verifier."""
 
 
 @dataclass
 class Effort:
-    """What a proof may still do. A step is about a microsecond of Python."""
+    """The steps of work that an engine may still do, and those that it has done."""
 
     deadline: Deadline = field(default_factory=Deadline)
     steps: float = math.inf
+    spent: int = 0
 
     def use(self, steps: int) -> None:
         """Account for work, and mind the deadline."""
         self.deadline.check()
         self.steps -= steps
+        self.spent += steps
         if self.steps < 0:
             raise OutOfEffortError

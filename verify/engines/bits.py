@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
 from ..claims.claim import Claim
-from ..effort import Deadline, OutOfEffortError, OutOfTimeError
+from ..effort import PROOF_STEPS_A_SECOND, Deadline, OutOfEffortError, OutOfTimeError
 from ..failures.explain import explain
 from ..failures.shrink import shrink
 from ..options import Options
@@ -22,8 +22,6 @@ Failure = Witness | Counterexample
 
 _SAMPLING_SHARE = 1 / 3
 _MOST_DRAWS_FOR_EACH = 32
-_PROOF_STEPS_A_SECOND = 250_000
-"""Of the effort. A step is under a microsecond, so a proof that fails wastes under a quarter."""
 _FEWEST_STEPS_A_GATE = 10
 _MOST_BITS = 14_000
 """Past this, the count of inputs in a proof's report has more digits than Python will read."""
@@ -38,7 +36,7 @@ def check_bits(claim: Claim, options: Options) -> Report:
         return _by_proof(claim, search, options, math.inf)
     is_open = options.method == "auto" and not options.samples
     if is_open and not (claim.function or claim.other) and _is_better_proved(claim.circuit):
-        report = _by_proof(claim, search, options, options.effort * _PROOF_STEPS_A_SECOND)
+        report = _by_proof(claim, search, options, options.effort * PROOF_STEPS_A_SECOND)
         if report.ok is not None or not is_runnable(claim.circuit):
             return report
         search = Search(claim, options)
@@ -130,14 +128,14 @@ def _try_proof(
         if witness := search.check_corners():
             return "sampled", witness
         with suppress(OutOfEffortError, TooLargeError):
-            return "proved", search.prove(search.prover(options.effort * _PROOF_STEPS_A_SECOND))
+            return "proved", search.prove(search.prover(options.effort * PROOF_STEPS_A_SECOND))
         search.checked = 0  # The samples start with the same corners.
     return None
 
 
 def _may_be_proved(claim: Claim, options: Options) -> bool:
     gates = sum(circuit.size for circuit in claim.circuits)
-    is_affordable = _FEWEST_STEPS_A_GATE * gates <= options.effort * _PROOF_STEPS_A_SECOND
+    is_affordable = _FEWEST_STEPS_A_GATE * gates <= options.effort * PROOF_STEPS_A_SECOND
     return is_affordable and count_free_bits(claim.circuit) <= _MOST_BITS
 
 

@@ -10,8 +10,6 @@ from ..claims.batch import Batch, wrapped
 from ..effort import Deadline
 
 Values = dict[str, int]
-NODES_A_SECOND = 4 * 10**6
-"""How many nodes of an expression are evaluated in a second of effort."""
 _MOST_LISTED_BITS = 22
 _NEIGHBOURS, _KEPT, _MOST_MOVES = 256, 128, 64
 

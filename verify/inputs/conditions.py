@@ -16,7 +16,7 @@ from ...netlist.contracts.syntax import readable
 from ...netlist.errors import brief
 from ...netlist.register import Register
 from ..claims.batch import Batch
-from ..effort import Effort, OutOfEffortError
+from ..effort import SOLVER_STEPS_A_SECOND, Effort, OutOfEffortError
 from ..engines.sliced.scanning import first_meeting
 from ..options import Options
 from ..trusted.logic.graph import TooLargeError
@@ -34,8 +34,8 @@ _FIRST_LOOK = 16
 """So few inputs meet most goals, which spares evaluating the rest."""
 _BY_CHANCE = 256
 """The inputs that are drawn before the solver is asked. They hold the contract's constants."""
-_STEPS_A_SECOND, _FEWEST_STEPS = 2_000_000, 500_000
-"""The solver's work for each second of effort, and the least that it gets however small that is."""
+_FEWEST_STEPS = 500_000
+"""The least work that the solver gets, however small the effort is."""
 _MOST_SCANS = 3
 """The goals that share the effort of a scan, once the solver has given up."""
 _MOST_HELD = 4
@@ -171,7 +171,7 @@ def inputs_for(
 
 def solver_effort(options: Options) -> Effort:
     """The work that the search for rare inputs may take."""
-    return Effort(options.deadline, max(options.effort * _STEPS_A_SECOND, _FEWEST_STEPS))
+    return Effort(options.deadline, max(options.effort * SOLVER_STEPS_A_SECOND, _FEWEST_STEPS))
 
 
 def _rows_meeting(goals: list[Goal], batch: Batch) -> dict[Goal, list[int]]:

@@ -3,12 +3,14 @@
 import math
 import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from typing import ParamSpec
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....netlist.circuit import Circuit
+from ...effort import WORK_A_SECOND, Effort, OutOfEffortError
 from ...inputs.legal import listed
 from ...options import Options
 from ...report import SAMPLED_WORDS, Counterexample, Lemma, Report, Sampled, in_order
@@ -21,7 +23,6 @@ Inputs = Sequence[Mapping[str, int]]
 
 ROUNDING = 1e-9
 """Allowed on top of a contract's tolerance, for the simulator's floats."""
-WORK_A_SECOND = 2.5e11
 
 
 class Trial:
@@ -32,7 +33,6 @@ class Trial:
         self.options, self.rng = options, random.Random(options.seed)
         self.budget = options.effort * WORK_A_SECOND
         is_insisted = options.method == "exhaustive" or options.samples is not None
-        self.work = 0
         self.checked = 0
         """Inputs so far."""
         self.extremes: list[Mapping[str, int]] = []
@@ -48,7 +48,8 @@ class Trial:
         self.notes: list[str] = []
         """What the reader of a pass should know, beyond what was sampled."""
         self._has_lost_gradient = False
-        self._most_work = math.inf if is_insisted else patience * max(self.budget, WORK_A_SECOND)
+        most = math.inf if is_insisted else patience * max(self.budget, WORK_A_SECOND)
+        self._effort = Effort(options.deadline, most)
         self._sampled: set[Sampled] = set()
 
     def state(
@@ -82,7 +83,17 @@ class Trial:
 
     def grant(self, work: float) -> None:
         """Allow more work before the check is given up."""
-        self._most_work += work
+        self._effort.steps += work
+
+    @property
+    def work(self) -> int:
+        """How much has been done."""
+        return self._effort.spent
+
+    def charge(self, work: int) -> None:
+        """Count work that was done outside the simulator. Only the simulator gives up for it."""
+        with suppress(OutOfEffortError):
+            self._effort.use(work)
 
     def allow(self, error: float) -> None:
         """Record that a circuit which is off by so much may pass."""
@@ -128,13 +139,13 @@ class Trial:
         )
 
     def _poll(self, state: State, work: int) -> None:
-        self.options.deadline.check()
         self._has_lost_gradient |= state.has_lost_gradient
-        self.work += work
-        if self.work > self._most_work:
+        try:
+            self._effort.use(work)
+        except OutOfEffortError:
             raise TooManyAmplitudesError(
                 f"{state.circuit.name} takes too long to simulate. Add --samples 4 to insist."
-            )
+            ) from None
 
 
 def require_clean(state: State, allowed: float) -> NDArray[np.float64]:

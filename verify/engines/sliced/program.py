@@ -20,12 +20,11 @@ from ....netlist.circuit import Call, Circuit
 from ....netlist.gates import COLUMNS, GATE, NONE, OUTCOME, WIRES, Gate, Gates, Ops
 from ....netlist.packing import Indices, Packed, pack
 from ...claims.claim import Claim
+from ...effort import ROW_SECONDS
 from .layout import FIRST_FREE, PHASE, WORDS, ZERO
 from .rows import Op, Row, as_rows, row
 
 _IS_DIAGONAL = np.array([gate in (Gate.Z, Gate.CZ, Gate.CCZ) for gate in Gate])
-# Rough seconds for a row, by the most bytes of state that keep it in each level of cache.
-_ROW_SECONDS = ((2**16, 4e-9), (2**20, 8e-9), (2**63, 16e-9))
 
 
 @dataclass(frozen=True)
@@ -83,7 +82,7 @@ class Program:
     @property
     def seconds(self) -> float:
         """Roughly how long a batch takes. It is the same on every machine."""
-        return self.length * next(each for most, each in _ROW_SECONDS if self.state_bytes <= most)
+        return self.length * next(each for most, each in ROW_SECONDS if self.state_bytes <= most)
 
     def with_main(self, *parts: Ops, slots: int) -> "Program":
         """The same blocks under other main rows."""

@@ -11,7 +11,7 @@ from collections.abc import Collection
 from functools import cache
 
 from ...claims.columns import Place, changes
-from ...inputs.assignments import NODES_A_SECOND
+from ...effort import NODES_A_SECOND
 from ...inputs.moves import Move, varied_moves
 from .walker import Walker
 

@@ -8,7 +8,7 @@ from ....netlist.arguments import specialised
 from ....netlist.circuit import Circuit
 from ....netlist.contracts.contract import Action
 from ...claims.claim import Claim
-from ...effort import OutOfEffortError, OutOfTimeError
+from ...effort import LAYER_PROOF_STEPS_A_SECOND, OutOfEffortError, OutOfTimeError
 from ...options import Options
 from ...report import Report
 from ...trusted.calls import Calls
@@ -20,9 +20,6 @@ from ..proof.prove import BUDGET, Prover
 from ..proof.stand_ins import stand_ins
 from ..search import Search
 
-_STEPS_A_SECOND = 5_000_000
-"""Of the effort. A proof takes the place of the checks of every block and of the whole. With the
-default effort this covers a step on 256 spins: labs:256 takes 12 million."""
 _STEPS_A_STORED_GATE = 36
 """What a step on LABS takes. A proof that cannot afford so many is not begun."""
 _BUDGET = 4 * BUDGET
@@ -33,7 +30,7 @@ _MOST_INPUTS = 2**14_000
 
 def prove_step(circuit: Circuit, action: Action, options: Options) -> Report:
     """A pass, or an undecided report that says why. It never finds a circuit wrong."""
-    steps = math.inf if options.method == "proved" else options.effort * _STEPS_A_SECOND
+    steps = math.inf if options.method == "proved" else options.effort * LAYER_PROOF_STEPS_A_SECOND
     if _STEPS_A_STORED_GATE * sum(len(block.gates) for block in circuit.blocks()) > steps:
         return _undecided("")
     circuit = specialised(circuit)

@@ -13,7 +13,8 @@ from ....netlist.contracts.expr import Expr, names, nodes, total
 from ....netlist.register import Role
 from ...claims.batch import Batch
 from ...claims.factors import HALF, Phase, Stretch, applied, as_inputs, searched_in
-from ...inputs.assignments import NODES_A_SECOND, Climb, Values, draw_assignments
+from ...effort import NODES_A_SECOND
+from ...inputs.assignments import Climb, Values, draw_assignments
 from ...inputs.conditions import Goal, goals_of, inputs_for
 from ...inputs.legal import listed
 from ...inputs.marked import around_marked, count_marked

@@ -20,11 +20,12 @@ from ....netlist.gates import GATE, NONE, OUTCOME, Gate
 from ....netlist.register import Role
 from ...claims.columns import Place
 from ...claims.factors import reflection
-from ...inputs.assignments import NODES_A_SECOND, Climb
+from ...effort import NODES_A_SECOND, WORK_A_SECOND
+from ...inputs.assignments import Climb
 from ..amplitudes.errors import TooManyAmplitudesError, UndecidedError, WrongError
 from ..amplitudes.section import Section
 from ..amplitudes.state import H_WORK, State
-from ..amplitudes.trial import ROUNDING, WORK_A_SECOND, Trial, require_clean
+from ..amplitudes.trial import ROUNDING, Trial, require_clean
 from .acceptance import Table
 from .entries import Entries
 from .proofs import proves, require_sample
@@ -73,7 +74,7 @@ def _require_columns(
             trial.sampled("inputs")
             return
         trial.checked += 1
-        trial.work += definition
+        trial.charge(definition)
         for state in walker.at_meeting(place):
             compared = entries.compare(place, state, budget / fewest)
             if table:
@@ -107,7 +108,7 @@ def _require_table(walker: Walker, entries: Entries, table: Table, budget: float
             trial.notes.append(f"Some {unread} of the acceptance table were left unread.")
             return
         trial.checked += 1
-        trial.work += definition
+        trial.charge(definition)
         chosen = table.wanted(spins, of_copies=not is_new_word)
         for state in walker.at_meeting((spins, 0)):
             table.note((spins, 0), entries.compare((spins, 0), state, left, chosen))
