@@ -39,6 +39,10 @@ class Deadline:
             raise ToffolioError(f"timeout is {brief(seconds)}. Use more than 0 seconds.")
         self._end = math.inf if seconds is None else time.monotonic() + seconds
 
+    def seconds_left(self) -> float:
+        """Infinite without a limit, and negative once the time is up."""
+        return self._end - time.monotonic()
+
     def check(self) -> None:
         """Raise OutOfTimeError once the time is up."""
         if time.monotonic() > self._end:

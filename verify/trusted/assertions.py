@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 
 from ...netlist.circuit import Circuit
 from ...netlist.contracts.contract import Contract
-from ...netlist.contracts.expr import Expr, names, var
+from ...netlist.contracts.expr import Expr, names, nodes, var
 from ...netlist.register import Register
 from ...netlist.structure import ADDRESS, INDEX, Assertion
 from .facts import Informed
@@ -53,7 +53,8 @@ class Frame:
         logic, trace, judge = self._logic, self._trace, self._judge
         self._show(invariant, {INDEX: words.constant(0)}, "its invariant {} holds at first")
         # Any width is sound, as each ghost is shown to keep within it. This one holds a product.
-        roomy = 2 * max(map(len, (*self._block.registers, *invariant.words)), default=1) + 2
+        widest = max([rounds.bit_length(), *map(len, (*self._block.registers, *invariant.words))])
+        roomy = 2 * widest + 2
         widths = {name: max(len(self._ghost(name)), roomy) for name in invariant.ghosts}
         wires, phase = list(trace.wires), trace.phase
 
@@ -68,14 +69,14 @@ class Frame:
         following = _whole(this_round, var(INDEX) + 1)
         self._show(invariant, {INDEX: following}, "its invariant {} holds after one more round")
 
-        judge.task = "the ghosts of its invariant {} stay small", invariant.condition
+        judge.task = "the ghosts of its loop keep within {} bits", roomy
         scope = self._scope(invariant, {})
         for name, width in widths.items():
             half = 1 << width - 1
             trace.faults += judge.labelled(
                 map(scope.broken, (var(name) >= -half, var(name) < half))
             )
-        judge.task = "a round changes only what its invariant {} names", invariant.condition
+        judge.task = ("a round changes only what its invariant names",)
         named = {self._wires[wire] for word in invariant.words for wire in word.wires}
         others = (wire for wire in range(len(wires)) if wire not in named)
         trace.faults += judge.labelled(logic.xor(wires[w], trace.wires[w]) for w in others)
@@ -111,7 +112,7 @@ class Frame:
             if found := _equation(part, assertion):
                 word, value = found
                 self._write(word, self._scope(assertion, index, value).result(value, len(word)))
-            if not found or names("final", found[1]):
+            if (not found or names("final", found[1])) and _suits_gates(part):
                 unused.append(part)
         scope = self._scope(assertion, index, assertion.condition)
         scope.know(assertion.condition)
@@ -175,4 +176,13 @@ def _doubts(part: Expr, assertion: Assertion, scope: Informed) -> Iterable[Bit]:
                 return scope.mismatches(words.low_bits(scope.after[word.name], len(word)), value)
             except TooLargeError:
                 pass
-    return [scope.broken(part)]
+    if _suits_gates(part) or part.op != "eq":
+        return [scope.broken(part)]
+    if not scope.follows(part):
+        raise TooLargeError
+    return ()
+
+
+def _suits_gates(part: Expr) -> bool:
+    """Products and quotients take many gates, in which the SAT solver is lost. Z3 has them."""
+    return not any(each.op in ("mul", "div", "mod", "pow") for each in nodes(part))

@@ -117,7 +117,7 @@ class ByBlocks(Informed):
             del trace.wires[qubits:]
 
         if call.invariant and self.calls.inducts(call):
-            frame.induct(call.invariant, call.repeat, one_round)
+            frame.induct(call.invariant, int(call.repeat), one_round)
         elif powers := self.calls.by_powers(call):
             for power in powers:
                 self._stand_in(power, (power.source, power.is_reversed), places, trace)

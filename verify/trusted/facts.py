@@ -48,9 +48,9 @@ class Facts:
 
         integers = self._integers = self._integers or Integers(self._logic)
         for fact in self._untranslated:
-            integers.assume(_formula(integers, fact))
+            integers.premises.add(_formula(integers, fact))
         self._untranslated.clear()
-        return integers.implies(_formula(integers, goal))
+        return integers.follows(_formula(integers, goal))
 
 
 class Informed(Summaries):
@@ -66,6 +66,10 @@ class Informed(Summaries):
         """Note a condition that holds, or the value of a word."""
         if self.facts:
             self.facts.add(Statement(self, expr, word))
+
+    def follows(self, condition: Expr) -> bool:
+        """Whether the facts are shown to imply a condition."""
+        return self.facts is not None and self.facts.imply(Statement(self, condition))
 
     def result(self, expr: Expr, width: int) -> list[Bit]:
         """The low bits of an expression."""
@@ -89,9 +93,7 @@ class Informed(Summaries):
 
     def broken(self, condition: Expr) -> Bit:
         """The doubt that a condition holds."""
-        if self.facts and self.facts.imply(Statement(self, condition)):
-            return FALSE
-        return super().broken(condition)
+        return FALSE if self.follows(condition) else super().broken(condition)
 
 
 def _formula(integers: "Integers", statement: Statement) -> Any:

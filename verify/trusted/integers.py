@@ -1,4 +1,4 @@
-"""Asks Z3 whether conditions on integers imply another. It is loaded at the first question.
+"""Writes expressions and words of logic as integers of Z3's.
 
 The translation may forget how a value came about, which only leaves more cases to refute. It never
 says more than `netlist/contracts/semantics.py` does.
@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from decimal import Decimal
 from functools import reduce
 from itertools import groupby
-from typing import Any
 
 import z3
 
@@ -16,25 +15,23 @@ from ...netlist.contracts.expr import Expr, nodes
 from .logic.graph import AND, FALSE, INPUT, Bit, Logic
 from .logic.lower import Scope
 from .logic.words import Word
+from .premises import Premises, Term
 
-Term = Any
-"""An integer or a truth value of Z3's."""
-
-_RESOURCES = 3_000_000
-"""Z3's own count of work for one question: about a second, and the same on every machine."""
-_RESOURCES_A_STEP = 3
-_MOST_GATES = 2000
-"""A bit with more logic under it is taken as unknown. Z3 is slow on gates."""
+_RESOURCES_A_STEP = 2
+"""Z3 counts about so many units of work in a microsecond."""
+_MOST_GATES = 32
+"""A bit with more logic under it is taken as unknown. One comparator's gates cost Z3 seconds."""
 _HIGHEST_POWER = 8
+"""A power is written as a product, and Z3 settles little of a higher degree."""
 _COMPARISONS = ("lt", "le", "eq", "ne")
 
 
 class Integers:
-    """What has been assumed so far, over integers that stand for words of logic."""
+    """Variables that stand for inputs of the logic, many bits at a time, and their ranges."""
 
     def __init__(self, logic: Logic) -> None:
         self._logic, self._context = logic, z3.Context()
-        self._assumed: list[Term] = []
+        self.premises = Premises(self._context)
         self._words: dict[tuple[Bit, ...], Term] = {}
         self._places: dict[Bit, tuple[int, int]] = {}
         """For an input of the logic: the number of the variable that holds it, and its place."""
@@ -42,19 +39,12 @@ class Integers:
         self._truths: dict[int, Term] = {0: z3.BoolVal(False, self._context)}
         self._seen = {0}
 
-    def assume(self, formula: Term) -> None:
-        """From now on it is true."""
-        self._assumed.append(formula)
-
-    def implies(self, formula: Term) -> bool:
-        """Whether Z3 shows, within its limit, that it follows from what is assumed."""
-        solver = z3.Solver(ctx=self._context)
-        solver.set(rlimit=_RESOURCES)
-        solver.add(*self._assumed, z3.Not(formula))
-        before = _resources_used(solver)
-        is_refuted = bool(solver.check() == z3.unsat)
-        self._logic.work((_resources_used(solver) - before) // _RESOURCES_A_STEP)
-        return is_refuted
+    def follows(self, goal: Term) -> bool:
+        """Whether the premises are shown to imply it."""
+        before = self.premises.resources_used
+        is_shown = self.premises.imply(goal, self._logic.seconds_left())
+        self._logic.work((self.premises.resources_used - before) // _RESOURCES_A_STEP)
+        return is_shown
 
     def of_expr(self, root: Expr, scope: Scope) -> Term:
         """The value of an expression. An operator that integers lack goes through its gates."""
@@ -175,8 +165,8 @@ class Integers:
     def _variable(self, bits: Sequence[Bit], *, is_signed: bool) -> Term:
         variable, size = z3.FreshInt(ctx=self._context), 1 << len(bits)
         lowest = -size // 2 if is_signed else 0
-        self.assume(variable >= self._constant(lowest))
-        self.assume(variable < self._constant(lowest + size))
+        self.premises.add(variable >= self._constant(lowest))
+        self.premises.add(variable < self._constant(lowest + size))
         self._places |= {bit: (len(self._variables), place) for place, bit in enumerate(bits)}
         self._variables.append(variable)
         return variable
@@ -191,8 +181,3 @@ class Integers:
     def _constant(self, value: int) -> Term:
         """By way of a Decimal, since Python limits the digits of an integer's own text."""
         return z3.IntVal(str(Decimal(value)), self._context)
-
-
-def _resources_used(solver: Any) -> int:
-    statistics = solver.statistics()
-    return int(dict(statistics[i] for i in range(len(statistics))).get("rlimit count", 0))

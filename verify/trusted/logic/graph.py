@@ -3,6 +3,7 @@
 A bit is twice its node's number, plus 1 if it is negated. Node 0 is false.
 """
 
+import math
 from collections.abc import Iterable
 from functools import reduce
 
@@ -32,6 +33,10 @@ class Logic:
 
     def work(self, steps: int) -> None:
         """Hear of work that makes no logic. Only a proof counts it."""
+
+    def seconds_left(self) -> float:
+        """How long a solver may work on it without a pause. Only a proof has a deadline."""
+        return math.inf
 
     def input(self) -> Bit:
         """A new free bit."""

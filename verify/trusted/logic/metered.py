@@ -22,3 +22,7 @@ class MeteredLogic(Logic):
     def work(self, steps: int) -> None:
         """Account for work that makes no logic."""
         self.effort.use(steps)
+
+    def seconds_left(self) -> float:
+        """Until the deadline."""
+        return self.effort.deadline.seconds_left()
