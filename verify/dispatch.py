@@ -7,7 +7,8 @@ from dataclasses import replace
 from typing import Any
 
 from ..netlist.circuit import Circuit
-from ..netlist.contracts.contract import Action
+from ..netlist.contracts.actions import Action, Distribution, PhaseOracle, Undefined
+from ..netlist.errors import ToffolioError
 from ..netlist.gates import Gate
 from .claims.claim import Claim, Function, claim_of
 from .claims.parts import in_block, parts_of, report_on_parts
@@ -76,6 +77,8 @@ def _check_action(
     claim: Claim, action: Action, options: Options, known: dict[Circuit, Report]
 ) -> Report:
     """A proof, if one is asked for or the effort pays for it, and otherwise a simulation."""
+    if faults := [each.fault for each in action.tree() if isinstance(each, Undefined)]:
+        raise ToffolioError(faults[0])
     if options.method == "proved":
         proof = prove_step(claim.circuit, action, options)
         return proof or _unless_decided(claim, action, replace(options, method="auto"), proof)
@@ -140,7 +143,7 @@ def _check_whole(claim: Claim, action: Action, options: Options) -> Report:
     from .engines.steps.check import check_steps
 
     warn_of_executor(options)
-    if action.kind in ("phase", "distribution"):
+    if isinstance(action, PhaseOracle | Distribution):
         return check_amplitudes(claim, options)
     return check_steps(claim.circuit, action, options)
 

@@ -5,7 +5,8 @@ from fractions import Fraction
 from typing import Literal
 
 from ...netlist.building.builder import Builder
-from ...netlist.contracts.contract import Action, Quantity
+from ...netlist.contracts.actions import PhaseOracle
+from ...netlist.contracts.contract import Quantity
 from ...netlist.contracts.expr import popcount, var
 from ...netlist.errors import ToffolioError
 from ...netlist.ranges import within
@@ -195,7 +196,7 @@ def _phase_gradient_add(
         turns = Fraction(gamma) / 2**n
         gradient.turn(c, a, state, turns)
         energy = Quantity(var("a"), turns)
-        c.promise(action=Action("phase", energy, {"gamma": -2 * math.pi}, 2.0**-bits))
+        c.promise(action=PhaseOracle(energy, -math.tau, 2.0**-bits))
         return
     # One bit is a half turn, which still needs a wire of gradient to be stated against.
     wires = max(1, checked_width("n", n) - 1)

@@ -10,7 +10,8 @@ from fractions import Fraction
 from ...netlist.building.blocks import block, cheapest_of, subcircuit
 from ...netlist.building.builder import Builder
 from ...netlist.circuit import Circuit
-from ...netlist.contracts.contract import Action, Quantity
+from ...netlist.contracts.actions import PhaseOracle
+from ...netlist.contracts.contract import Quantity
 from ...netlist.contracts.expr import Expr, var
 from ...netlist.register import Wire, Wires
 from .bits import ONE, constant_bits, extended, signed_digits
@@ -44,10 +45,10 @@ def gradient_width(bits: int, uses: int, value_width: int) -> int:
     return bits + math.ceil(math.log2(math.pi * uses * (value_width + 1)))
 
 
-def turning(value: Expr, turns: Fraction, steps: int, width: int) -> Action:
+def turning(value: Expr, turns: Fraction, steps: int, width: int) -> PhaseOracle:
     """The phase e^(2 pi i turns value), off by so many steps of a gradient of that width."""
     tolerance = math.ldexp(math.pi * steps, -width)
-    return Action("phase", Quantity(value, turns), {"gamma": -math.tau}, tolerance)
+    return PhaseOracle(Quantity(value, turns), -math.tau, tolerance)
 
 
 def turn(c: Builder, a: Wires, gradient: Wires, turns: Fraction) -> None:

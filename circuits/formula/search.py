@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from ...netlist.building.blocks import subcircuit
 from ...netlist.building.builder import Builder
 from ...netlist.circuit import Circuit
-from ...netlist.contracts.contract import Action, Quantity
+from ...netlist.contracts.actions import Amplify, Steps
+from ...netlist.contracts.contract import Quantity
 from ...netlist.contracts.expr import Expr
 from ...netlist.contracts.specs import is_spec
 from ...netlist.contracts.syntax import parse
@@ -57,11 +58,10 @@ def search(
     wires = declared(c, mark.registers, "garbage")
     c.h(*(wire for each in wires.values() for wire in each))
     apply(c, wires, subcircuit(c, _round, mark), rounds)
-    parameters = {"threshold": 1, "sense": -1, "rounds": rounds}
     if condition is None:
-        c.promise(action=Action("steps"))
+        c.promise(action=Steps())
     else:
-        c.promise(action=Action("amplify", Quantity(condition), parameters))
+        c.promise(action=Amplify(Quantity(condition), threshold=1, sense=-1, rounds=rounds))
 
 
 def _condition(text: str) -> Expr:

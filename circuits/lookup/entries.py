@@ -5,7 +5,8 @@ from typing import Literal
 
 from ...netlist import limits
 from ...netlist.building.builder import Builder
-from ...netlist.contracts.contract import Action, Quantity
+from ...netlist.contracts.actions import Distribution
+from ...netlist.contracts.contract import Quantity
 from ...netlist.contracts.expr import lookup, var
 from ...netlist.errors import ToffolioError, brief
 from ...netlist.ranges import within
@@ -256,4 +257,4 @@ def _uniform(c: Builder, size: int) -> None:
     uniform(c, addr, size)
     less_than_constant(c, addr, flag, k=size)
     chance = Quantity((var("addr") < size) & var("flag"), Fraction(1, size))
-    c.promise(action=Action("distribution", chance))
+    c.promise(action=Distribution(chance))

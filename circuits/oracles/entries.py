@@ -1,7 +1,8 @@
 """The catalogue's oracles. `bits` is the precision of real weights, phases and probabilities."""
 
 from ...netlist.building.builder import Builder
-from ...netlist.contracts.contract import Action, Quantity
+from ...netlist.contracts.actions import Distribution
+from ...netlist.contracts.contract import Quantity
 from ...netlist.contracts.expr import var
 from ...netlist.ranges import within
 from ...netlist.register import Wires
@@ -112,7 +113,7 @@ def _prepare(c: Builder, problem: Problem, bits: int = 20) -> None:
         junk = c.register("junk", encoding.junk, role="garbage")
         spins = c.register("spins", energy.size, role="dirty")
     encoding.prepare(c, index, sample, junk, spins)
-    c.promise(action=Action("distribution", encoding.chance, tolerance=encoding.distance))
+    c.promise(action=Distribution(encoding.chance, encoding.distance))
 
 
 @entry(

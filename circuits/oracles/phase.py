@@ -7,7 +7,7 @@ from typing import Literal
 from ...netlist.building.blocks import cheapest_of, subcircuit
 from ...netlist.building.builder import Builder
 from ...netlist.circuit import Circuit
-from ...netlist.contracts.contract import Action
+from ...netlist.contracts.actions import PhaseOracle
 from ...netlist.errors import ToffolioError
 from ..arithmetic.gradient import gradient_width, turn
 from ..problems.clauses import Clauses
@@ -84,6 +84,6 @@ def _phase(c: Builder, energy: Energy, gamma: float, bits: int, method: str, roo
         with_level(c, energy, spins, gradient, lambda c, level, g: turn(c, level, g, turns))
     value = energy.value()
     c.promise(
-        action=Action("phase", value, {"gamma": gamma}, phase_error(gamma, energy.reach, bits)),
+        action=PhaseOracle(value, gamma, phase_error(gamma, energy.reach, bits)),
         value=value,
     )

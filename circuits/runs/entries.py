@@ -214,4 +214,4 @@ def _population_transfer(
         order, steps, lambda s: (time, field * time * (min(1, s / ramp) if ramp else 1))
     )
     body, action = evolved(c, energy, layers, bits, start=start)
-    run(c, energy, body, replace(action, parameters={**action.parameters, "start": start}))
+    run(c, energy, body, replace(action, start=start))

@@ -6,7 +6,7 @@ from ...netlist.building.blocks import subcircuit
 from ...netlist.building.builder import Builder
 from ...netlist.building.gradient import prepare_gradient
 from ...netlist.circuit import Circuit
-from ...netlist.contracts.contract import Action, Step
+from ...netlist.contracts.actions import Action, Evolution, Layers, Reflect, Start, Step, Steps
 from ...netlist.register import Role
 from ..arithmetic.bits import xor_constant
 from ..compose import apply, declare
@@ -14,14 +14,14 @@ from ..oracles.room import room
 from ..problems.energy import Energy
 from ..steps.amplify import amplification, mark
 from ..steps.rotations import reflect
-from ..steps.trotter import Layers, evolve
+from ..steps.trotter import evolution, evolve
 
-Steps = Sequence[tuple[Circuit, int]]
+Repeats = Sequence[tuple[Circuit, int]]
 """Circuits, each with how many times it runs."""
 _FROM_ZERO = {Role.INPUT: Role.GARBAGE, Role.ZERO: Role.GARBAGE, Role.GRADIENT: Role.OWN_GRADIENT}
 
 
-def heuristic(c: Builder, steps: Steps, start: int | None = None) -> Circuit:
+def heuristic(c: Builder, steps: Repeats, start: int | None = None) -> Circuit:
     """The steps in turn, from the equal superposition or a given state. It takes a gradient."""
     size = len(steps[0][0].register("spins"))
     return subcircuit(c, _in_turn, ((subcircuit(c, _start, size, start), 1), *steps))
@@ -33,15 +33,15 @@ def _start(c: Builder, size: int, start: int | None) -> None:
         c.h(*spins)
     else:
         xor_constant(c, start, spins)
-    c.promise(action=Action("start", parameters={} if start is None else {"start": start}))
+    c.promise(action=Start(start))
 
 
-def _in_turn(c: Builder, steps: Steps) -> None:
+def _in_turn(c: Builder, steps: Repeats) -> None:
     registers = declare(c, [step for step, _ in steps])
     for step, times in steps:
         apply(c, registers, step, times)
     listed = (Step(_action(step), times, _sizes(step)) for step, times in steps if times)
-    c.promise(action=Action("steps", steps=tuple(listed)))
+    c.promise(action=Steps(tuple(listed)))
 
 
 def _action(step: Circuit) -> Action:
@@ -59,10 +59,10 @@ def _sizes(step: Circuit) -> tuple[int, int, int]:
 
 def evolved(
     c: Builder, energy: Energy, layers: Layers, bits: int, power: int = 1, start: int | None = None
-) -> tuple[Circuit, Action]:
+) -> tuple[Circuit, Evolution]:
     """The heuristic that evolves through the layers, and the definition that it promises."""
     step = subcircuit(c, evolve, energy, layers, bits, power)
-    return heuristic(c, [(step, 1)], start), _action(step)
+    return heuristic(c, [(step, 1)], start), evolution(energy, layers, bits, power)
 
 
 def amplified(c: Builder, energy: Energy, inner: Circuit, threshold: float, rounds: int) -> Circuit:
@@ -76,7 +76,7 @@ def amplified(c: Builder, energy: Energy, inner: Circuit, threshold: float, roun
         kept = [each for each in inner.registers if not each.is_gradient]
         wires = [wire for each in kept for wire in c.register(each.name, len(each))]
         reflect(c, wires, room(c, energy.size))
-        c.promise(action=Action("reflect"))
+        c.promise(action=Reflect())
 
     good, zero = subcircuit(c, marking), subcircuit(c, reflection)
     one_round = subcircuit(c, _in_turn, ((good, 1), (inner, -1), (zero, 1), (inner, 1)))

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from ...netlist.building.blocks import block
 from ...netlist.building.builder import Builder
-from ...netlist.contracts.contract import Action
+from ...netlist.contracts.actions import Amplify, Mark
 from ...netlist.contracts.expr import var
 from ...netlist.register import Wires
 from ..arithmetic.bits import negate_if
@@ -52,20 +52,14 @@ def _negate_below(c: Builder, level: Wires, *, k: int) -> None:
     c.promise(sign=var("level") < k)
 
 
-def amplification(energy: Energy, threshold: float, rounds: int | None) -> Action:
+def amplification(energy: Energy, threshold: float, rounds: int | None) -> Mark:
     """The definition that `rounds` steps are checked against, or with None the marking alone."""
     value = energy.value()
     base, step = ((energy.constant + energy.unit * energy.lowest), energy.per_level)
-    parameters = {
-        "threshold": threshold,
-        "sense": energy.sense,
-        "level_base": int(base / value.scale),
-        "level_step": int(step / value.scale),
-        "level_top": energy.levels,
-    }
+    levels = int(base / value.scale), int(step / value.scale), energy.levels
     if rounds is None:
-        return Action("mark", value, parameters)
-    return Action("amplify", value, parameters | {"rounds": rounds})
+        return Mark(value, threshold, energy.sense, *levels)
+    return Amplify(value, threshold, energy.sense, *levels, rounds=rounds)
 
 
 @entry(

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ...netlist.building.builder import Builder
-from ...netlist.contracts.contract import Action
+from ...netlist.contracts.actions import Gap
 from ...netlist.contracts.expr import var
 from ...netlist.ranges import within
 from ...netlist.register import Wire, Wires
@@ -85,12 +85,11 @@ def gap_step(
         c.cx(inside, moving)
         c.z(flipping)
     reflect(c, [*addr, *sample, flipping], c.spare)
-    parameters = {"beta": beta, "gap": gap, "norm": gap_norm(size), "root_error": error}
-    parameters["gap_error"] = error * math.sqrt(widest) / gap_norm(size) if gap else 0
+    gap_error = error * math.sqrt(widest) / gap_norm(size) if gap else 0
     move = var("move")
     c.promise(
         requires=[move < 2 * size, (move == 0) | move & 1],
-        action=Action("gap", annealing.cost(energy), parameters),
+        action=Gap(annealing.cost(energy), beta, gap, gap_norm(size), error, gap_error),
     )
 
 

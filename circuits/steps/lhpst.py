@@ -3,7 +3,7 @@
 import math
 
 from ...netlist.building.builder import Builder
-from ...netlist.contracts.contract import Action
+from ...netlist.contracts.actions import Metropolis
 from ...netlist.register import Wire, Wires
 from ..arithmetic.adders import gated
 from ..arithmetic.bits import index_width
@@ -39,8 +39,7 @@ def lhpst_step(
     with c.computed(uniform, addr, energy.size):
         annealing.propose(c, energy, spins, addr, _flip_on_heads, tails, gradient, found=found)
     reflect(c, [*addr, tails], c.spare)
-    parameters = {"beta": beta, "root_error": error}
-    c.promise(action=Action("metropolis", annealing.cost(energy), parameters))
+    c.promise(action=Metropolis(annealing.cost(energy), beta, root_error=error))
 
 
 def _flip_on_heads(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...netlist.building.blocks import block
 from ...netlist.building.builder import Builder
-from ...netlist.contracts.contract import Action
+from ...netlist.contracts.actions import Metropolis
 from ...netlist.contracts.expr import var
 from ...netlist.register import Wire, Wires
 from ..arithmetic.adders import sign_and_magnitude, subtract
@@ -62,7 +62,7 @@ def szegedy_step(
     # A root is rounded up to a share of the samples. That lengthens the state by under 3.5 errors,
     # which the amplification takes out of every entry.
     errors = {"chance_error": error, "root_error": error, "scale_error": 3.5 * error}
-    c.promise(action=Action("metropolis", annealing.cost(energy), {"beta": beta, **errors}))
+    c.promise(action=Metropolis(annealing.cost(energy), beta, **errors))
 
 
 def _probabilities(

@@ -1,13 +1,14 @@
 """Alternating evolution under the problem and a transverse driver (sections III B and C)."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
 
 from ...netlist.building.blocks import built_alike, subcircuit
 from ...netlist.building.builder import Builder
 from ...netlist.circuit import Circuit
-from ...netlist.contracts.contract import Action, Quantity
+from ...netlist.contracts.actions import Evolution, Layers, PhaseOracle
+from ...netlist.contracts.contract import Quantity
 from ...netlist.contracts.expr import Expr, popcount, var
 from ...netlist.errors import ToffolioError
 from ...netlist.ranges import within
@@ -23,8 +24,6 @@ from ..problems.model import Problem
 from ..registry import entry
 
 MOST_LAYERS = 2000
-Layers = tuple[tuple[float, float], ...]
-"""Pairs (gamma, beta): each applies e^(-i gamma E), then e^(-i beta B)."""
 
 
 def suzuki(order: int, steps: int, rates: Callable[[float], tuple[float, float]]) -> Layers:
@@ -46,17 +45,12 @@ def suzuki(order: int, steps: int, rates: Callable[[float], tuple[float, float]]
     return tuple(layer for layer in layers if any(layer))
 
 
-def _evolution(
-    energy: Energy, layers: Sequence[tuple[float, float]], bits: int, power: int = 1
-) -> Action:
+def evolution(energy: Energy, layers: Layers, bits: int, power: int = 1) -> Evolution:
     """The definition that `evolve` is checked against."""
-    parameters: dict[str, float] = {"layers": len(layers), "power": power}
-    for i, (gamma, beta) in enumerate(layers):
-        parameters |= {f"gamma{i}": gamma, f"beta{i}": beta}
     errors = (
         phase_error(g, energy.reach, bits) + phase_error(b, energy.size, bits) for g, b in layers
     )
-    return Action("evolution", energy.value(), parameters, sum(errors))
+    return Evolution(energy.value(), layers, power, tolerance=sum(errors))
 
 
 def evolve(c: Builder, energy: Energy, layers: Layers, bits: int, power: int = 1) -> None:
@@ -74,7 +68,7 @@ def evolve(c: Builder, energy: Energy, layers: Layers, bits: int, power: int = 1
     registers = declare(c, parts) if parts else {"spins": c.register("spins", energy.size)}
     for part in parts:
         apply(c, registers, part)
-    c.promise(action=_evolution(energy, layers, bits, power))
+    c.promise(action=evolution(energy, layers, bits, power))
 
 
 def _driver(c: Builder, size: int, beta: float, bits: int, power: int) -> None:
@@ -110,10 +104,10 @@ def _look_up_phase(c: Builder, size: int, width: int, beta: float, bits: int, po
     c.promise(action=action, requires=[var("weight") <= size])
 
 
-def _driving(ones: Expr, size: int, beta: float, bits: int, power: int) -> Action:
+def _driving(ones: Expr, size: int, beta: float, bits: int, power: int) -> PhaseOracle:
     """e^(-i beta B) in the X basis, where so many spins are 1."""
     b = Quantity((size - 2 * ones) ** power, Fraction(size, size**power))
-    return Action("phase", b, {"gamma": beta}, phase_error(beta, size, bits))
+    return PhaseOracle(b, beta, phase_error(beta, size, bits))
 
 
 @entry(

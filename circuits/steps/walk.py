@@ -2,7 +2,8 @@
 
 from ...netlist.building.blocks import block
 from ...netlist.building.builder import Builder
-from ...netlist.contracts.contract import Action, Quantity
+from ...netlist.contracts.actions import Qubitised
+from ...netlist.contracts.contract import Quantity
 from ...netlist.ranges import within
 from ..arithmetic.bits import ONE, Bit, index_width, negate_if
 from ..lookup.unary import each_address, flip_selected
@@ -82,4 +83,4 @@ def walk_step(
     reflect(c, signal, c.spare, control)
     h = Quantity(energy.h, energy.unit, energy.error)
     tolerance = 2.0**-bits if encoding.sample else 0.0
-    c.promise(action=Action("walk", h, {"field": field, "norm": norm * r}, tolerance))
+    c.promise(action=Qubitised(h, field, norm * r, tolerance))

@@ -2,79 +2,15 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from fractions import Fraction
 from functools import lru_cache
 from typing import Literal
 
 from ..errors import ToffolioError, unknown
 from ..register import Register, Role
+from .actions import Action as Action, Quantity as Quantity, Step as Step
 from .expr import Expr, names, nodes
 
 _ONCE_STARTED = {Role.ZERO: Role.INPUT, Role.GARBAGE: Role.CLOBBERED}
-
-
-@dataclass(frozen=True, eq=False)
-class Quantity:
-    """A real number: `scale` times an integer expression, off by at most `error`."""
-
-    expr: Expr
-    scale: Fraction = Fraction(1)
-    error: float = 0.0
-
-    def __str__(self) -> str:
-        scaled = f"{self.expr}" if self.scale == 1 else f"{float(self.scale):g} * ({self.expr})"
-        return scaled + f", to within {self.error:.3g}" * bool(self.error)
-
-
-@dataclass(frozen=True, eq=False)
-class Action:
-    """A matrix that the circuit applies, up to a global phase, named by its definition.
-
-    `kind` picks a definition in verify/claims, which is a function of `energy` and `parameters`.
-    Each column is right to within `tolerance` in Euclidean length, beyond what the parameters
-    allow for single entries.
-    """
-
-    kind: str
-    energy: Quantity | None = None
-    parameters: Mapping[str, float] = field(default_factory=dict)
-    tolerance: float = 0.0
-    steps: tuple["Step", ...] = ()
-    """For the kind "steps": what the circuit is made of, in order."""
-
-    def __str__(self) -> str:
-        given = " ".join([self.kind, *(f"{key}={v:g}" for key, v in self.parameters.items())])
-        kinds = ", ".join(dict.fromkeys(step.action.kind for step in self.steps))
-        parts = [given + f" of {kinds}" * bool(kinds)]
-        parts += [f"to within {self.tolerance:.3g}"] * bool(self.tolerance)
-        return ", ".join([*parts, *([] if self.energy is None else [f"energy {self.energy}"])])
-
-    @property
-    def stated_energy(self) -> Quantity:
-        """The energy, for a definition that needs one."""
-        if self.energy is None:
-            raise ToffolioError(f"the {self.kind} contract has no energy. Write the file again.")
-        return self.energy
-
-    def number(self, name: str) -> float:
-        """A parameter that the definition needs."""
-        if name not in self.parameters:
-            raise ToffolioError(f"the contract lacks the parameter {name}. Write the file again.")
-        return self.parameters[name]
-
-    def tree(self) -> list["Action"]:
-        """This action, and those of its steps at any depth."""
-        return [self, *(each for step in self.steps for each in step.action.tree())]
-
-
-@dataclass(frozen=True, eq=False)
-class Step:
-    """An action that runs so many times, or its inverse if `times` is negative."""
-
-    action: Action
-    times: int
-    gates: tuple[int, int, int]
-    """The gates of one pass: forwards, backwards, and without measurements."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from ..circuit import Circuit
-from ..contracts.contract import Action, Contract, stated
+from ..contracts.actions import PhaseOracle, Steps
+from ..contracts.contract import Contract, stated
 from ..contracts.expr import Expr, constant, final, names, var, where
 from ..register import Register, Role
 from .control_off import WhenOff
@@ -17,10 +18,10 @@ def under_control(contract: Contract, on: Expr) -> Contract:
         return contract
     bounded = sorted(names("final", *contract.ensures))
     action = contract.action
-    if action and action.kind == "phase" and action.energy:
+    if isinstance(action, PhaseOracle):
         action = replace(action, energy=replace(action.energy, expr=on * action.energy.expr))
     elif action:  # No definition of a matrix has a control, so only its blocks can be checked.
-        action = Action("steps")
+        action = Steps()
     return replace(
         contract,
         outputs={name: _output(name, value, on) for name, value in contract.outputs.items()},

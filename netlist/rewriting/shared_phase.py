@@ -8,6 +8,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from ..circuit import Circuit
+from ..contracts.actions import Distribution, PhaseOracle
 from ..contracts.contract import Contract, stated
 from ..contracts.semantics import evaluate
 from ..errors import ToffolioError, ToffolioWarning
@@ -90,9 +91,9 @@ def measures_exactly(block: Circuit) -> bool:
 
 def _says_a_phase(circuit: Circuit, contract: Contract) -> bool:
     """A step's definition is not at hand here, and amplitudes beside garbage have no phase."""
-    if contract.action and contract.action.kind == "distribution":
+    if isinstance(contract.action, Distribution):
         return not any(each.is_discarded for each in circuit.registers)
-    return contract.action is None or contract.action.kind == "phase"
+    return contract.action is None or isinstance(contract.action, PhaseOracle)
 
 
 def _has_no_phases(circuit: Circuit, contract: Contract) -> bool:
@@ -139,15 +140,15 @@ def _against_source(circuit: Circuit) -> Phase:
 def _on_input(circuit: Circuit, contract: Contract, start: Values) -> Phase | None:
     action = contract.action
     result = _run(circuit, start)
-    is_spread = action is not None and action.kind == "distribution"
+    is_spread = isinstance(action, Distribution)
     if result is None or (result.chance < _LEAST_CHANCE and not is_spread):
         return None
     turns = Fraction(result.angle / math.tau)
     if contract.sign is not None:
         turns -= Fraction(evaluate(contract.sign, start), 2)
-    if action and action.kind == "phase" and action.energy:
+    if isinstance(action, PhaseOracle):
         value = action.energy.scale * evaluate(action.energy.expr, start)
-        turns += Fraction(action.parameters.get("gamma", 0) / math.tau) * value
+        turns += Fraction(action.gamma / math.tau) * value
         for each in (register for register in circuit.registers if register.is_gradient):
             after = sum(result.bits[wire] << i for i, wire in enumerate(each.wires))
             turns += Fraction(after - start[each.name], 2 << len(each))

@@ -6,11 +6,10 @@ eigenvalues. A column needs only one assignment and its neighbours, so it can be
 """
 
 import math
-from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
-from ...netlist.contracts.contract import Action
+from ...netlist.contracts.actions import Action, Gap, Metropolis, Qubitised, Walk
 from ...netlist.contracts.expr import Expr
 from .batch import Batch
 
@@ -26,75 +25,81 @@ Place = tuple[int, int]
 """The values of `spins`, and of `control` or `move`."""
 Column = dict[Place, Entry]
 
-ERRORS = ("chance_error", "root_error", "scale_error")
-"""The parameters that bound the error of an annealing walk, before entries are divided by N.
 
-A chance of acceptance is off by the first. Its root is then off by the second, and by the third as
-a share of itself.
-"""
+def column_of(walk: Walk, size: int, place: Place) -> Column:
+    """The entries that may differ from 0, for a walk on so many spins."""
+    match walk:
+        case Qubitised():
+            return _qubitised(walk, size, *place)
+        case Metropolis():
+            return _metropolis(walk, size, place[0])
+        case Gap():
+            return _gap(walk, size, *place)
 
 
-def _walk(action: Action, size: int, spins: int, control: int) -> Column:
+def acceptance_error(action: Action) -> float:
+    """What the errors in a chance of acceptance and in its root add up to."""
+    match action:
+        case Metropolis():
+            return action.chance_error + action.root_error + action.scale_error
+        case Gap():
+            return action.root_error
+    return 0.0
+
+
+def _qubitised(action: Qubitised, size: int, spins: int, control: int) -> Column:
     """(E + field * the sum of X) / norm, or nothing at all where the control is 0."""
     if not control:
         return {(spins, 0): Entry(1)}
-    energy, field, norm = action.stated_energy, action.number("field"), action.number("norm")
+    energy, field, norm = action.energy, action.field, action.norm
     (number,) = Batch({"spins": [spins]}, 1).evaluate(energy.expr)
     flips = {(spins ^ 1 << j, 1): Entry(field / norm) for j in range(size) if field}
     return {(spins, 1): Entry(float(energy.scale * number) / norm), **flips}
 
 
-def _metropolis(action: Action, size: int, spins: int, _: int) -> Column:
+def _metropolis(action: Metropolis, size: int, spins: int) -> Column:
     """sqrt(P(x|y) P(y|x)), where P proposes each flip with chance 1/N."""
-    chance_error, root_error, scale_error = _errors(action)
     column, leaves, slack = {}, 0.0, 0.0
     for j, (there, back) in enumerate(_acceptances(action, size, spins)):
         chance = there * back
         column[spins ^ 1 << j, 0] = Entry(math.sqrt(chance) / size, _slack(action, chance) / size)
         leaves += there
-        slack += chance_error + root_error + scale_error * math.sqrt(there)
+        slack += action.chance_error + action.root_error + action.scale_error * math.sqrt(there)
     return {(spins, 0): Entry(1 - leaves / size, slack / size), **column}
 
 
-def _errors(action: Action) -> list[float]:
-    return [action.parameters.get(key, 0) for key in ERRORS]
-
-
-def _slack(action: Action, chance: float) -> float:
+def _slack(action: Metropolis, chance: float) -> float:
     """How far the root of a chance of acceptance may be off."""
-    chance_error, root_error, scale_error = _errors(action)
-    least, most = max(chance - chance_error, 0), min(chance + chance_error, 1)
+    least, most = max(chance - action.chance_error, 0), min(chance + action.chance_error, 1)
     root = math.sqrt(chance)
     spread = max(root - math.sqrt(least), math.sqrt(most) - root)
-    return spread + root_error + scale_error * root
+    return spread + action.root_error + action.scale_error * root
 
 
-def entry_errors(action: Action, size: int) -> tuple[float, float]:
+def entry_errors(action: Walk, size: int) -> tuple[float, float]:
     """The most by which the entry for one flip may be off, and the most for any entry."""
-    chance_error, root_error, _ = errors = _errors(action)
     flip = other = 0.0
-    if action.kind == "metropolis":
+    if isinstance(action, Metropolis):
         # The slack peaks where the least chance allowed reaches 0, and is convex from there to 1.
-        flip = max(_slack(action, chance_error), _slack(action, 1)) / size
-        other = sum(errors)
-    elif action.kind == "gap":
-        flip = root_error / (math.sqrt(size) * action.number("norm"))
-        other = action.parameters.get("gap_error", 0)
+        flip = max(_slack(action, action.chance_error), _slack(action, 1)) / size
+        other = acceptance_error(action)
+    elif isinstance(action, Gap):
+        flip, other = action.root_error / (math.sqrt(size) * action.norm), action.gap_error
     return flip + action.tolerance, max(flip, other) + action.tolerance
 
 
-def _gap(action: Action, size: int, spins: int, move: int) -> Column:
+def _gap(action: Gap, size: int, spins: int, move: int) -> Column:
     """The sum of sqrt(H_k) (|k><0| + |0><k|), plus sqrt(gap) (1 - |0><0|), over the norm.
 
     H_k is spin k's part of 1 - the Metropolis matrix. On each pair of states it has rank one, so
     its square root is itself over the root of its trace. |k> is the move 2k + 1.
     """
-    norm, column = action.number("norm"), {}
+    norm, column = action.norm, {}
     if move:
-        lift = math.sqrt(action.number("gap")) / norm
-        column[spins, move] = Entry(lift, action.parameters.get("gap_error", 0))
+        lift = math.sqrt(action.gap) / norm
+        column[spins, move] = Entry(lift, action.gap_error)
     share = 1 / (math.sqrt(size) * norm)
-    slack = share * action.parameters.get("root_error", 0)
+    slack = share * action.root_error
     for j, (there, back) in enumerate(_acceptances(action, size, spins)):
         if move in (0, 2 * j + 1):
             after, scale = 2 * j + 1 - move, share / math.sqrt(there + back)
@@ -111,16 +116,8 @@ def changes(energy: Expr, size: int, spins: int) -> tuple[int, ...]:
     return tuple(other - here for other in others)
 
 
-def _acceptances(action: Action, size: int, spins: int) -> list[tuple[float, float]]:
+def _acceptances(action: Metropolis | Gap, size: int, spins: int) -> list[tuple[float, float]]:
     """For each spin, the Metropolis chances of accepting its flip, and the reverse."""
-    energy, beta = action.stated_energy, action.number("beta")
+    energy, beta = action.energy, action.beta
     rises = (beta * float(energy.scale * each) for each in changes(energy.expr, size, spins))
     return [(math.exp(-max(rise, 0)), math.exp(min(rise, 0))) for rise in rises]
-
-
-WALKS: Mapping[str, Callable[[Action, int, int, int], Column]] = {
-    "walk": _walk,
-    "metropolis": _metropolis,
-    "gap": _gap,
-}
-"""Each takes the action, N and a place, and gives the entries that may differ from 0."""

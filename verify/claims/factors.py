@@ -14,7 +14,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...netlist import limits
-from ...netlist.contracts.contract import Action, Quantity, Step
+from ...netlist.contracts.actions import (
+    Action,
+    Amplify,
+    Evolution,
+    Layered,
+    Mark,
+    PhaseOracle,
+    Reflect,
+    Start,
+    Step,
+    Steps,
+)
+from ...netlist.contracts.contract import Quantity
 from ...netlist.contracts.expr import Expr, popcount, total, var
 from ...netlist.register import Register, Role
 from .batch import Batch
@@ -87,7 +99,6 @@ Product = list[T | Hadamards | Repeat[T]]
 """Operators in the order in which they act."""
 Stretch = tuple[Phase | Flip, ...]
 Factors = Product[Phase | Flip]
-KINDS = ("start", "mark", "reflect", "amplify", "evolution")
 
 
 def repeated(body: Product[T], times: int) -> Product[T]:
@@ -112,8 +123,16 @@ def as_inputs(registers: Sequence[Register]) -> tuple[Register, ...]:
 
 def searched_in(free: Sequence[Register], action: Action) -> Sequence[Register]:
     """Those that a layer of Hadamards covers. A search covers all, whatever their names."""
-    spins = [each for each in free if each.name == "spins" and action.kind != "amplify"]
+    spins = [each for each in free if each.name == "spins" and not isinstance(action, Amplify)]
     return spins or free
+
+
+def is_product(action: Action) -> bool:
+    """Whether `factors_of` defines it."""
+    if isinstance(action, Steps):
+        inner = (step.action for step in action.steps)
+        return bool(action.steps) and all(is_product(each) for each in inner)
+    return isinstance(action, Layered | PhaseOracle)
 
 
 def factors_of(
@@ -124,28 +143,26 @@ def factors_of(
     from_zero: bool = False,
 ) -> Factors:
     """`free` is all that is no gradient or ancilla. A run `from_zero` first makes its start."""
-    if action.kind == "steps":
-        return [factor for step in action.steps for factor in _of_step(step, searched, free)]
-    if action.kind == "phase":
-        return [evolution_by(action.stated_energy, action.number("gamma"))]
-    if action.kind == "start":
-        return [_start(action, searched)]
-    start: Factors = [_start(action, searched)] if from_zero else []
-    if action.kind == "reflect":
-        return [*start, reflection(free)]
-    if action.kind == "evolution":
-        return start + _evolution(action, searched)
-    good = _marking(action)
-    if action.kind == "mark":
-        return [*start, good]
-    one_round: Factors = [good, Hadamards(), reflection(searched), Hadamards()]
-    return start + repeated(one_round, int(action.number("rounds")))
-
-
-def _start(action: Action, searched: Sequence[Register]) -> Flip | Hadamards:
-    if "start" not in action.parameters:
-        return Hadamards()
-    return Flip(searched[0].name, int(action.number("start")))
+    start: Factors = []
+    if isinstance(action, Start) or (from_zero and isinstance(action, Layered)):
+        start = [Hadamards() if action.start is None else Flip(searched[0].name, action.start)]
+    match action:
+        case Steps(steps):
+            return [factor for step in steps for factor in _of_step(step, searched, free)]
+        case PhaseOracle(energy, gamma):
+            return [evolution_by(energy, gamma)]
+        case Start():
+            return start
+        case Reflect():
+            return [*start, reflection(free)]
+        case Evolution():
+            return start + _evolution(action, searched)
+        case Amplify(rounds=rounds):
+            one_round: Factors = [_marking(action), Hadamards(), reflection(searched), Hadamards()]
+            return start + repeated(one_round, rounds)
+        case Mark():
+            return [*start, _marking(action)]
+    raise TypeError(f"{action.kind} is no product of factors")
 
 
 def _of_step(step: Step, searched: Sequence[Register], free: Sequence[Register]) -> Factors:
@@ -217,35 +234,34 @@ def reflection(registers: Sequence[Register], control: str | None = None) -> Pha
     return Phase(elsewhere & var(control) if control else elsewhere, HALF, is_sign=True)
 
 
-def _marking(action: Action) -> Phase:
-    """Negates the states whose value is at most the threshold, or at least if `sense` is -1."""
-    energy, sense = action.stated_energy, int(action.number("sense"))
-    slope, edge = sense * energy.scale, sense * Fraction(action.number("threshold"))
+def _marking(action: Mark) -> Phase:
+    energy, sense = action.energy, action.sense
+    slope, edge = sense * energy.scale, sense * Fraction(action.threshold)
 
     def excess(number: Expr) -> Expr:
         return ((slope > 0) - (slope < 0)) * number - math.floor(edge / (abs(slope) or 1))
 
     levels = None
-    if action.parameters.get("level_step"):
-        base, step, top = (int(action.number(f"level_{key}")) for key in ("base", "step", "top"))
+    base, step, top = action.level_base, action.level_step, action.level_top
+    if base is not None and step and top is not None:
         level, rest = (energy.expr - base) // step, (energy.expr - base) % step
         is_sound = (rest == 0) & (level >= 0) & (level <= top)
         levels = Levels(level, top, is_sound, excess(base + step * var("level")) <= 0, step)
     return Phase(excess(energy.expr) <= 0, HALF, excess(energy.expr), levels, is_sign=True)
 
 
-def _evolution(action: Action, searched: Sequence[Register]) -> Factors:
+def _evolution(action: Evolution, searched: Sequence[Register]) -> Factors:
     """Layers of e^(-i gamma E) and then e^(-i beta B), where B is N (the mean of X)^power."""
-    size, power = sum(map(len, searched)), int(action.number("power"))
+    size, power = sum(map(len, searched)), action.power
     ones = total(popcount(var(each.name) % (1 << len(each))) for each in searched)
     driver = Quantity((size - 2 * ones) ** power, Fraction(size, size**power))
     # Layers with the same angle share their factor, so it is checked once.
     by_driver = cache(partial(evolution_by, driver))
-    by_energy = cache(lambda gamma: evolution_by(action.stated_energy, gamma))
+    by_energy = cache(partial(evolution_by, action.energy))
     factors: Factors = []
-    for layer in range(int(action.number("layers"))):
-        if gamma := action.number(f"gamma{layer}"):
+    for gamma, beta in action.layers:
+        if gamma:
             factors.append(by_energy(gamma))
-        if beta := action.number(f"beta{layer}"):
+        if beta:
             factors += [Hadamards(), by_driver(beta), Hadamards()]
     return factors

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 
 from ...netlist.circuit import Circuit
+from ...netlist.contracts.actions import Steps, Undefined
 from ..report import NO_BOUND, Method, Report, in_order
 
 _LARGEST_PART = 50_000_000
@@ -25,7 +26,7 @@ def parts_of(circuit: Circuit, with_actions: bool = True) -> Mapping[Circuit, in
         for callee, times in outer.callees.items():
             block = (callee.origin.twin or callee.origin) if callee.origin else callee
             action = block.contract and block.contract.action
-            is_open = action and (not with_actions or action.kind == "steps")
+            is_open = action and (not with_actions or isinstance(action, Steps | Undefined))
             is_part = block.contract and not is_open and block.size <= _LARGEST_PART
             for part, gates in ({block: block.size} if is_part else inside(block)).items():
                 parts[part] += times * gates

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from itertools import islice
 
+from ....netlist.contracts.actions import Distribution
 from ....netlist.register import Role
 from ...claims.claim import Claim
 from ...inputs.conditions import draw_telling_inputs
@@ -99,11 +100,11 @@ def _compare(claim: Claim, sections: list[Section], inputs: Inputs, trial: Trial
     if claim.other:
         return require_equal(claim, sections, inputs, trial)
     action, peak, trial.extremes = claim.contract.action, 1, []
-    is_distribution = action is not None and action.kind == "distribution"
+    is_distribution = isinstance(action, Distribution)
     for choose in trial.branches():
         state = trial.state(claim.circuit, inputs, choose, to_basis=not is_distribution)
         peak = max(peak, state.run(*sections).peak)
-        if action and is_distribution:
+        if isinstance(action, Distribution):
             require_distribution(action, state, trial)
         else:
             found = require_basis_states(claim, state, trial)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....netlist.circuit import Circuit
-from ....netlist.contracts.contract import Action
+from ....netlist.contracts.actions import Distribution, PhaseOracle
 from ....netlist.contracts.expr import names
 from ....netlist.errors import ToffolioError
 from ...claims.batch import Batch
@@ -65,8 +65,8 @@ def require_basis_states(claim: Claim, state: State, trial: Trial) -> Inputs:
         return []
     # What leaks and what turns are at right angles, and share the tolerance.
     allowed = math.sqrt(allowed**2 - trial.leak**2)
-    if action:
-        angles = evolution_by(action.stated_energy, action.number("gamma")).angles(before)
+    if isinstance(action, PhaseOracle):
+        angles = evolution_by(action.energy, action.gamma).angles(before)
     else:
         angles = math.pi * np.array(claim.signs(before))
     phases = state.amplitudes * np.exp(-1j * angles)
@@ -104,12 +104,12 @@ def require_basis(state: State, allowed: float) -> Leak:
     return Leak(float(lengths[worst]), float(totals.max()), float(dirty.max()))
 
 
-def require_distribution(action: Action, state: State, trial: Trial) -> None:
+def require_distribution(action: Distribution, state: State, trial: Trial) -> None:
     """The action's energy is the probability of the registers that it reads."""
     allowed, inputs = action.tolerance + ROUNDING, state.inputs
     trial.allow(allowed)
     dirty = require_clean(state, allowed)
-    chance, registers, columns = action.stated_energy, state.circuit.registers, state.columns
+    chance, registers, columns = action.energy, state.circuit.registers, state.columns
     before, after = _before_and_after(state)
     read = [after.columns[name] for name in names("var", chance.expr)]
     kept = [each.name for each in registers if not each.starts_at_zero]

@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....netlist.circuit import Circuit
+from ....netlist.contracts.actions import Distribution, Gap, Metropolis, Qubitised
 from ....netlist.gates import GATE, NONE, OUTCOME, Gate, Ops
 from ....netlist.register import Wire
 from . import kernel, loops, recall
@@ -298,10 +299,9 @@ def _remedy(circuit: Circuit) -> str:
     action = circuit.contract and circuit.contract.action
     if circuit.reading or not action:
         return "Check the same construction on fewer qubits."
-    kinds = {each.kind for each in action.tree()}
-    if kinds & {"metropolis", "gap"}:
+    if any(isinstance(each, Metropolis | Gap) for each in action.tree()):
         return "Use a smaller problem, or lower function_bits."
-    if kinds & {"walk", "distribution"}:
+    if any(isinstance(each, Qubitised | Distribution) for each in action.tree()):
         return "Use a smaller problem, or lower bits."
     return "Use a smaller problem."
 

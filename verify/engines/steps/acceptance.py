@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from functools import cache
 
+from ....netlist.contracts.actions import Gap, Metropolis
 from ...claims.columns import Place, changes
 from ...effort import NODES_A_SECOND
 from ...inputs.moves import Move, varied_moves
@@ -29,19 +30,20 @@ that are so fine, and no longer than an eighth of their distance from 0."""
 class Table:
     """The words that no compared entry has read yet, each with a move that reads it."""
 
-    def __init__(self, walker: Walker) -> None:
-        self._walker, action, options = walker, walker.action, walker.trial.options
-        energy = action.stated_energy
+    def __init__(self, walker: Walker, action: Metropolis | Gap) -> None:
+        self._walker, self._action, options = walker, action, walker.trial.options
+        energy = action.energy
         work = options.effort * NODES_A_SECOND
         found, self.is_whole = varied_moves(
             energy.expr, walker.size, work, options.seed, options.deadline
         )
         """Whether every move was looked at. If not, some may read a word that these do not."""
         self._unit = math.gcd(*(move.change for move in found)) or 1
-        self._slope = action.number("beta") * float(abs(energy.scale) * self._unit)
+        self._slope = action.beta * float(abs(energy.scale) * self._unit)
         self._start_of = cache(self._find_start)
         # A Szegedy step has a table for each spin. They are one block, except in a flat file.
-        self._has_copies = "chance_error" in action.parameters and not walker.gates.circuit.calls
+        is_szegedy = isinstance(action, Metropolis) and action.chance_error > 0
+        self._has_copies = is_szegedy and not walker.gates.circuit.calls
         self.unread: dict[Copy, Move] = {}
         for move in found:
             for each in (move, move.reversed()):
@@ -74,25 +76,25 @@ class Table:
                     self.unread.pop(copy, None)
 
     def _moves(self, spins: int) -> list[Move]:
-        each = changes(self._walker.action.stated_energy.expr, self._walker.size, spins)
+        each = changes(self._action.energy.expr, self._walker.size, spins)
         return [Move(spins, flipped, change) for flipped, change in enumerate(each)]
 
     def _ends(self, move: Move) -> list[Place]:
         there = move.spins ^ 1 << move.flipped
-        if self._walker.action.kind == "gap":
+        if isinstance(self._action, Gap):
             return [(move.spins, 2 * move.flipped + 1), (there, 2 * move.flipped + 1)]
         return [(there, 0)]
 
     def _copies(self, move: Move) -> list[Copy]:
         """The entry of a Metropolis walk reads the same words whichever way the move goes."""
-        action = self._walker.action
-        climbs = action.kind != "gap" or move.change * action.stated_energy.scale > 0
+        action = self._action
+        climbs = isinstance(action, Metropolis) or move.change * action.energy.scale > 0
         word = climbs, self._start_of(abs(move.change) // self._unit)
         return [(word, None), (word, move.flipped)] if self._has_copies else [(word, None)]
 
     def _find_start(self, levels: int) -> int:
         """Tables are cut at multiples of powers of two, so the ranges are too."""
-        error = self._walker.action.parameters.get("root_error", 0)
+        error = self._action.root_error
         for bits in range(levels.bit_length() - 1, 0, -1):
             start, length = levels >> bits << bits, 1 << bits
             moves_by = self._angle(start + length - 1) - self._angle(start)

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from ....netlist.circuit import Circuit
-from ....netlist.contracts.contract import Action
-from ....netlist.errors import ToffolioError, brief, unknown
-from ...claims.columns import ERRORS, WALKS, entry_errors
-from ...claims.factors import KINDS, total_tolerance
+from ....netlist.contracts.actions import Action, Gap, Steps, Walk
+from ....netlist.errors import ToffolioError, brief
+from ...claims.columns import acceptance_error, entry_errors
+from ...claims.factors import total_tolerance
 from ...options import Options
 from ...report import NO_BOUND, Report, lemma_of
 from ...trusted.spans import contract_of
@@ -21,20 +21,18 @@ from .stretches import Stretches
 from .walks import require_walk
 
 _PATIENCE = 40
-_OWN_CONDITIONS = {"gap": 2}
+_CONDITIONS_OF_A_GAP = 2
 """Those that say which moves are legal are part of the definition."""
 
 
 def check_steps(circuit: Circuit, action: Action, options: Options) -> Report:
     """Raises TooManyAmplitudesError if the circuit is beyond this check."""
-    if action.kind not in ("steps", *KINDS, *WALKS):
-        raise unknown("action", action.kind, ["phase", "distribution", "steps", *KINDS, *WALKS])
-    if action.kind == "steps" and not action.steps:
+    if isinstance(action, Steps) and not action.steps:
         raise TooManyAmplitudesError(
             "Its contract names no matrix for the whole, and lists no steps."
         )
     contract = contract_of(circuit)
-    for condition in contract.requires[_OWN_CONDITIONS.get(action.kind, 0) :]:
+    for condition in contract.requires[_CONDITIONS_OF_A_GAP if isinstance(action, Gap) else 0 :]:
         raise ToffolioError(
             f"{circuit.name} is checked as a whole matrix, so it cannot require "
             f"{brief(str(condition))}. Leave out --requires."
@@ -45,7 +43,7 @@ def check_steps(circuit: Circuit, action: Action, options: Options) -> Report:
             f"{brief(str(promise))}. Take that out of its contract."
         )
     leaves = action.tree()
-    slack = max(sum(each.parameters.get(key, 0) for key in ERRORS) for each in leaves)
+    slack = max(map(acceptance_error, leaves))
     if max(slack, *(each.tolerance for each in leaves)) >= 1:
         raise TooManyAmplitudesError("At this precision, its contract allows almost anything.")
     trial = Trial(options, _PATIENCE)
@@ -54,7 +52,7 @@ def check_steps(circuit: Circuit, action: Action, options: Options) -> Report:
 
 
 def _state_tolerance(circuit: Circuit, action: Action, trial: Trial) -> None:
-    walks = [each for each in action.tree() if each.kind in WALKS]
+    walks = [each for each in action.tree() if isinstance(each, Walk)]
     if not walks:
         tolerance = total_tolerance(action)
         trial.allow(tolerance + ROUNDING)
@@ -82,9 +80,9 @@ def _state_tolerance(circuit: Circuit, action: Action, trial: Trial) -> None:
 def _check(circuit: Circuit, action: Action, trial: Trial) -> None:
     gates = free_to_cut(past_own_gradient(section_of(circuit)))
     check = Stretches(circuit, action, trial)
-    if action.kind in WALKS:
+    if isinstance(action, Walk):
         require_walk(gates, action, trial, trial.budget)
-    elif action.kind == "steps":
+    elif isinstance(action, Steps):
         require_run(gates, action, check)
     else:
         from_zero = all(each.starts_at_zero for each in circuit.registers)

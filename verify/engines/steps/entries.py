@@ -7,7 +7,8 @@ from itertools import chain, zip_longest
 import numpy as np
 from numpy.typing import NDArray
 
-from ...claims.columns import WALKS, Column, Entry, Place, changes
+from ....netlist.contracts.actions import Metropolis
+from ...claims.columns import Column, Entry, Place, changes, column_of
 from ...report import Kind
 from ..amplitudes.compare import common_phase
 from ..amplitudes.errors import WrongError
@@ -48,7 +49,7 @@ class Entries:
         compared again.
         """
         walker = self._walker
-        column = WALKS[walker.action.kind](walker.action, walker.size, *place)
+        column = column_of(walker.action, walker.size, place)
         if walker.ends_apart:
             actual = dict.fromkeys(column, 0j) | walker.all_entries(state)
         else:
@@ -125,9 +126,9 @@ class Entries:
         walker, root = self._walker, abs(weights.get(end, 0)) ** 0.5
         if root < abs(entry.value) - entry.slack:
             return True
-        if walker.action.kind != "metropolis" or end == place:
+        if not isinstance(walker.action, Metropolis) or end == place:
             return False
-        energy, flipped = walker.action.stated_energy, (end[0] ^ place[0]).bit_length() - 1
+        energy, flipped = walker.action.energy, (end[0] ^ place[0]).bit_length() - 1
         climbs = changes(energy.expr, walker.size, place[0])[flipped] * energy.scale > 0
         return climbs and abs(root / walker.size**0.5 - entry.value) > entry.slack
 

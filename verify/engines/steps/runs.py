@@ -12,10 +12,8 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from ....netlist import limits
-from ....netlist.contracts.contract import Action, Step
-from ....netlist.errors import unknown
-from ...claims.columns import WALKS
-from ...claims.factors import KINDS
+from ....netlist.contracts.actions import Action, Layered, Start, Step, Steps, Walk
+from ....netlist.errors import ToffolioError
 from ..amplitudes.errors import TooManyAmplitudesError, UndecidedError, WrongError
 from ..amplitudes.section import Section
 from .cuts import mirrored_rows, outline
@@ -136,7 +134,7 @@ def _require_alike(run: _Run) -> None:
     """Many circuits are a walk on one matrix, and a run must repeat or undo the same one."""
     firsts: dict[object, dict[bool, Section]] = {}
     for (action, backwards, _), piece in run.passed.items():
-        if action.kind in WALKS:
+        if isinstance(action, Walk):
             first = firsts.setdefault((action.kind, *action.parameters.items()), {})
             is_repeated = outline(first.setdefault(backwards, piece)) == outline(piece)
             if not (is_repeated and (len(first) == 1 or _undo(first[False], first[True]))):
@@ -154,7 +152,11 @@ def _undo(step: Section, inverse: Section) -> bool:
 def _turns(action: Action, backwards: bool) -> Iterator[_Turn]:
     for step in action.steps[:: -1 if backwards else 1]:
         inverse = backwards != (step.times < 0)
-        once = list(_turns(step.action, inverse)) if step.action.steps else [_Turn(step, inverse)]
+        once = (
+            list(_turns(step.action, inverse))
+            if isinstance(step.action, Steps) and step.action.steps
+            else [_Turn(step, inverse)]
+        )
         limits.STORED_GATES.check(len(once) * abs(step.times), "the contract's steps")
         yield from once * abs(step.times)
 
@@ -163,17 +165,17 @@ def _require_step(
     gates: Section, turn: _Turn, check: Stretches, budget: float, *, is_first: bool, alone: bool
 ) -> None:
     action = turn.step.action
-    if action.kind in KINDS:
+    if isinstance(action, Layered):
         is_from_zero = all(each.starts_at_zero for each in gates.circuit.registers)
         require_layers(
             gates,
             action,
             check,
-            from_zero=is_first and action.kind == "start" and is_from_zero,
+            from_zero=is_first and isinstance(action, Start) and is_from_zero,
             backwards=turn.backwards,
         )
-    elif action.kind not in WALKS:
-        raise unknown("action", action.kind, [*KINDS, *WALKS])
+    elif not isinstance(action, Walk):
+        raise ToffolioError(f"a run cannot have a step of the kind {action.kind}. Write it again.")
     elif turn.backwards and gates.measures:
         raise TooManyAmplitudesError("It runs a step that measures backwards.")
     else:

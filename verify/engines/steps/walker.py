@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ....netlist.contracts.contract import Action
+from ....netlist.contracts.actions import Gap, Metropolis, Qubitised, Walk
 from ....netlist.gates import NONE, OUTCOME
 from ....netlist.register import Role
 from ...claims.columns import Place
@@ -26,19 +26,18 @@ _MOST_FOLLOWED = 2**19
 class Walker:
     """The *system* is `spins`, with `control` or `move`. The other registers are the *signal*."""
 
-    def __init__(self, gates: Section, action: Action, trial: Trial) -> None:
+    def __init__(self, gates: Section, action: Walk, trial: Trial) -> None:
         self.gates, self.action, self.trial = gates, action, trial
         circuit = gates.circuit
         self._spins = circuit.register("spins")
         self.size = len(self._spins)
-        has_control = action.kind == "walk" and any(r.name == "control" for r in circuit.registers)
+        has_control = isinstance(action, Qubitised) and any(
+            r.name == "control" for r in circuit.registers
+        )
         self.control = "control" if has_control else None
-        name = "move" if action.kind == "gap" else self.control
+        name = "move" if isinstance(action, Gap) else self.control
         self._inputs = [self._spins, *([circuit.register(name)] if name else [])]
-        self.seconds = {
-            "gap": [0, *range(1, 2 * self.size, 2)],
-            "walk": [1, 0][: 1 + has_control],
-        }.get(action.kind, [0])
+        self.seconds = _seconds(action, self.size, has_control)
         """The legal values beside `spins`, the most telling first."""
         self.system = [wire for each in self._inputs for wire in each.wires]
         self.signal = [r for r in circuit.registers if r not in self._inputs and not r.is_gradient]
@@ -148,7 +147,7 @@ class Walker:
 
         The annealing walks need no second one, since each column mixes with its neighbours.
         """
-        if self.action.kind != "walk" or not self.gates.measures:
+        if not isinstance(self.action, Qubitised) or not self.gates.measures:
             return [place]
         return list(dict.fromkeys([place, (0, self.seconds[0])]))
 
@@ -195,6 +194,16 @@ class Walker:
             return self._state(end).run(self.gates[self.meeting :].inverse())
         except WrongError as fault:
             raise fault.within("run backwards, as a walk must be able to") from None
+
+
+def _seconds(action: Walk, size: int, has_control: bool) -> list[int]:
+    match action:
+        case Gap():
+            return [0, *range(1, 2 * size, 2)]
+        case Qubitised():
+            return [1, 0] if has_control else [1]
+        case Metropolis():
+            return [0]
 
 
 def _overlaps(state: State, other: State) -> list[complex]:

@@ -13,7 +13,8 @@ from itertools import chain, count, product
 
 import numpy as np
 
-from ....netlist.contracts.contract import Action, Contract
+from ....netlist.contracts.actions import Qubitised, Walk
+from ....netlist.contracts.contract import Contract
 from ....netlist.contracts.expr import nodes, substitute, var
 from ....netlist.errors import ToffolioError
 from ....netlist.gates import GATE, NONE, OUTCOME, Gate
@@ -40,7 +41,7 @@ _NODE_OVERHEAD = 60
 
 
 def require_walk(
-    gates: Section, action: Action, trial: Trial, budget: float, *, in_run: bool = False
+    gates: Section, action: Walk, trial: Trial, budget: float, *, in_run: bool = False
 ) -> None:
     """Check as many columns as `budget` pays for. In a run, R must be plain to see, and last."""
     walker = Walker(gates, action, trial)
@@ -48,7 +49,7 @@ def require_walk(
     if reflects and in_run:
         raise reflects
     entries = Entries(walker)
-    table = None if action.kind == "walk" else Table(walker)
+    table = None if isinstance(action, Qubitised) else Table(walker, action)
     trial.input_bits = max(trial.input_bits, walker.size + math.log2(len(walker.seconds)))
     _require_columns(walker, entries, table, reflects, budget)
     if table:
@@ -120,8 +121,8 @@ def _require_table(walker: Walker, entries: Entries, table: Table, budget: float
 
 def _work_of_definition(walker: Walker) -> int:
     """What it costs to work out one column from the energy."""
-    evaluations = _NODE_OVERHEAD + (1 if walker.action.kind == "walk" else walker.size)
-    visits = evaluations * len(nodes(walker.action.stated_energy.expr))
+    evaluations = _NODE_OVERHEAD + (1 if isinstance(walker.action, Qubitised) else walker.size)
+    visits = evaluations * len(nodes(walker.action.energy.expr))
     return int(WORK_A_SECOND * visits / NODES_A_SECOND)
 
 
@@ -161,7 +162,7 @@ def _places(walker: Walker, budget: float) -> Iterator[Place]:
 
 def _corners(walker: Walker, budget: float) -> Iterator[int]:
     """All zeros, all ones, and the extremes of the energy and of one flip's cost."""
-    trial, energy = walker.trial, walker.action.stated_energy.expr
+    trial, energy = walker.trial, walker.action.energy.expr
     work = NODES_A_SECOND * trial.options.effort * min(1, budget / trial.budget) / 2
     yield from (0, (1 << walker.size) - 1)
     flipped = substitute(energy, {"spins": var("spins") ^ 1 << trial.rng.randrange(walker.size)})

@@ -9,19 +9,20 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from ....netlist.circuit import Call, Circuit
-from ....netlist.contracts.contract import Action, Contract
+from ....netlist.contracts.actions import Action, PhaseOracle
+from ....netlist.contracts.contract import Contract
 from ....netlist.contracts.expr import names
 from ....netlist.errors import ToffolioError
 from ....netlist.register import Register, Role
 from ...claims.claim import Claim
 from ...claims.factors import (
     HALF,
-    KINDS,
     Phase,
     Stretch,
     as_inputs,
     evolution_by,
     factors_of,
+    is_product,
     searched_in,
     total_tolerance,
 )
@@ -72,7 +73,7 @@ class StepProver:
         gates, error = past_preparation(circuit)
         found = cut_at_layers(circuit, gates, [wire for each in searched for wire in each.wires])
         # A phase is one stretch, which meets only legal inputs. After a layer any input may come.
-        if action.kind == "phase":
+        if isinstance(action, PhaseOracle):
             registers = circuit.registers
         contract = _legal_inputs(contract_of(circuit))
         known: dict[tuple[object, ...], Fraction] = {}
@@ -157,9 +158,9 @@ def _promised_phase(block: Circuit) -> tuple[Phase, float, Contract] | None:
     if source is None or (contract := contract_of(source)).outputs or contract.ensures:
         return None
     action = contract.action
-    if action and action.kind == "phase":
-        gamma = action.number("gamma") * (1 if source is block else -1)
-        return evolution_by(action.stated_energy, gamma), action.tolerance, _legal_inputs(contract)
+    if isinstance(action, PhaseOracle):
+        gamma = action.gamma * (1 if source is block else -1)
+        return evolution_by(action.energy, gamma), action.tolerance, _legal_inputs(contract)
     if action or contract.sign is None:
         return None
     return Phase(contract.sign, HALF, is_sign=True), 0.0, _legal_inputs(contract)
@@ -177,12 +178,10 @@ def _legal_inputs(contract: Contract) -> Contract:
 
 def _require_defined(circuit: Circuit, action: Action) -> None:
     """The contract must say what the whole does, and say nothing else."""
-    for each in action.tree():
-        is_product = each.kind in KINDS or (each.kind == "steps" and each.steps)
-        if not (is_product or action.kind == "phase"):
-            raise NotShownError(circuit, "has a contract that no proof covers")
+    if not is_product(action):
+        raise NotShownError(circuit, "has a contract that no proof covers")
     rest = replace(contract_of(circuit), action=None, value=None)
-    if action.kind == "phase":
+    if isinstance(action, PhaseOracle):
         rest = replace(rest, requires=(), starts={})
     if rest.expressions():
         raise NotShownError(circuit, "promises more than its action")

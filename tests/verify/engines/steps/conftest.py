@@ -56,7 +56,8 @@ class Flat:
 
     def promising(self, **parameters):
         action = self.circuit.contract.action
-        action = replace(action, parameters={**action.parameters, **parameters})
+        changed = {**action.parameters, **parameters}
+        action = toffolio.Action(action.kind, action.energy, changed, action.tolerance)
         return replace(self.circuit, contract=replace(self.circuit.contract, action=action))
 
 

@@ -205,7 +205,7 @@ def test_a_basis_state_to_start_from():
 
 def test_a_run_from_another_basis_state_meets_no_equal_superposition():
     action = evolution((0, 0.2))
-    action = replace(action, parameters={**action.parameters, "start": 1})
+    action = replace(action, start=1)
     text = "x 0; h 0 1; {} rz=0.4 0 1; h 0 1"
     assert check(text.format(""), action, **FROM_ZERO).ok
     assert check(text.format("cx 1 0;"), action, **FROM_ZERO).ok is False
@@ -412,7 +412,7 @@ def test_what_is_no_definition_does_not_pass():
     assert check("x 0", Action("steps")).ok is None
     assert check("rz=3 0", evolution((0.3, 0), tolerance=1)).ok is None
     assert check("rz=3 0", run_of((evolution((0.3, 0), tolerance=1), 1, 1))).ok is None
-    other = replace(GROVER, kind="other")
+    other = Action("other", GROVER.energy, GROVER.parameters)
     for action in (other, run_of((other, 1, 10))):
         with pytest.raises(ToffolioError, match="other"):
             check(f"cz 0 1; {DIFFUSE}", action)

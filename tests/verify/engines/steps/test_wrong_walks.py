@@ -546,7 +546,7 @@ def test_a_table_is_sampled_unless_the_search_saw_every_flip(monkeypatch):
 
 def table_of(action, spins):
     circuit = written("h s", action, spins, move=2 if action.kind == "gap" else 1)
-    return Table(Walker(section_of(circuit), action, Trial(Options(effort=0.01), 1)))
+    return Table(Walker(section_of(circuit), action, Trial(Options(effort=0.01), 1)), action)
 
 
 def entries_read(table):
