@@ -587,12 +587,12 @@ def test_the_table_of_each_spin_is_read_where_there_are_copies():
 
 
 def test_a_gap_step_has_a_word_for_each_direction_and_two_entries_for_each_word():
-    read = entries_read(table_of(annealing("gap", 1), 1))
+    read = entries_read(table_of(annealing("gap", 1, gap=0, norm=1), 1))
     assert sorted(read) == [(x, y, 1) for x in (0, 1) for y in (0, 1)]
 
 
 def test_a_word_is_read_only_by_all_of_its_entries_in_a_column_with_no_move():
-    table = table_of(annealing("gap", 1), 1)
+    table = table_of(annealing("gap", 1, gap=0, norm=1), 1)
     table.note((0, 0), [(0, 1)])
     table.note((1, 1), [(0, 1), (1, 1)])
     assert len(entries_read(table)) == 4
