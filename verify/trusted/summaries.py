@@ -29,8 +29,9 @@ class Summaries(Arithmetic):
         """The low bits of an expression."""
         if expr.op == "xor" and "xor" not in (arg.op for arg in expr.args):
             return list(map(self.logic.xor, *(self.result(arg, width) for arg in expr.args)))
-        word = self.numbers.word(self.value(expr)) if expr.op in _SUMMARISED else self.word(expr)
-        return words.low_bits(word, width)
+        if expr.op not in _SUMMARISED:
+            return words.low_bits(self.word(expr), width)
+        return words.low_bits(self.numbers.word(self._residue(expr, width)), width)
 
     def mismatches(self, bits: list[Bit], expr: Expr) -> Iterable[Bit]:
         """Doubts that the bits are the low bits of an expression."""
@@ -55,6 +56,26 @@ class Summaries(Arithmetic):
                 if excess.high <= most or self.numbers.simplest(excess).high <= most:
                     return FALSE
         return super().broken(condition)
+
+    def _residue(self, expr: Expr, width: int) -> Value:
+        """An integer with the same low bits. A summand whose top bits repeat is read as signed.
+
+        That keeps its range small, which shows that a sum of signed rows does not overflow.
+        """
+        match expr:
+            case Expr("add", args):
+                return self._sum([self._residue(arg, width) for arg in args])
+            case Expr("sub", (left, right)):
+                return self._sum(
+                    [self._residue(left, width), self._residue(right, width).times(-1)]
+                )
+            case Expr("mul", (Expr("const", data=factor), arg)):
+                return self._residue(arg, width).times(factor)
+            case Expr("var"):
+                signed = words.trimmed(words.low_bits(self.word(expr), width))
+                if len(signed) < width and signed[-1] != FALSE:
+                    return self._value_of(signed)
+        return self.value(expr)
 
     def _lower(self, expr: Expr) -> Word:
         """A product gets the bits that a block gave it. The solver would be lost in its gates."""

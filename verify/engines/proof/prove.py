@@ -107,7 +107,7 @@ class Prover:
     def _shortcut(self, claim: Claim, anchor: Anchor, progress: Progress) -> bool:
         """Whether one of the quick ways proves the claim."""
         ways: list[Callable[[Claim, Anchor], bool]] = [self.by_quadratics, self.by_diagrams]
-        if not _is_product(claim):
+        if not _is_better_by_gates(claim):
             place = 0 if is_repetitive(claim.circuit) else len(ways)
             ways.insert(place, partial(self.by_blocks, progress=progress))
         for attempt in ways:
@@ -165,7 +165,7 @@ class Prover:
         self, claim: Claim, anchor: Anchor, progress: Progress = lambda _: None
     ) -> bool:
         """Forgets less: it opens blocks with garbage, takes each repeat, and skips assertions."""
-        if claim.other or _is_product(claim):
+        if claim.other or _is_better_by_gates(claim):
             return False
         found = stand_ins(claim.circuit, self._undoes)
         exact = {block: each for block, each in found.items() if not each.unknown}
@@ -268,7 +268,8 @@ def _not_shown(task: Task) -> str:
     )
 
 
-def _is_product(claim: Claim) -> bool:
-    """A multiplier's rows avoid overflow in ways that ranges do not show, but its gates do."""
+def _is_better_by_gates(claim: Claim) -> bool:
+    """Algebra is quick on a product's gates. Lemmas for its rows pay only if they share blocks."""
     results = {each.op for each in claim.contract.outputs.values()}
-    return results in ({"mul"}, {"pow"}) and claim.circuit.size <= BUDGET
+    is_product = results in ({"mul"}, {"pow"})
+    return is_product and claim.circuit.size <= BUDGET and not is_repetitive(claim.circuit)

@@ -3,6 +3,9 @@
 import random
 from contextlib import suppress
 
+import pytest
+
+import toffolio
 from toffolio.circuits.arithmetic.adders import add, subtract
 from toffolio.circuits.arithmetic.constants import add_constant
 from toffolio.circuits.arithmetic.counting import add_tree_sum
@@ -77,3 +80,25 @@ def test_what_is_proved_by_blocks_holds_on_every_input():
                 assert is_right
                 proved += 1
     assert min(proved, wrong) >= 20
+
+
+@pytest.mark.parametrize("signed", [False, True])
+def test_a_product_is_proved_row_by_row(signed):
+    circuit = toffolio.generate("multiply", n=80, signed=signed)
+    report = toffolio.verify(circuit, method="proved")
+    assert [each.engine for each in report.lemmas][-1] == "blocks"
+
+
+@pytest.mark.parametrize(
+    ("copies", "claim", "is_right"),
+    [(2, "- 16 * a[3]", True), (2, "", False), (2, "+ 48 * a[3]", True), (1, "- 16 * a[3]", False)],
+)
+def test_only_a_summand_whose_top_bits_repeat_is_read_as_signed(copies, claim, is_right):
+    c = Builder()
+    a, b, out = c.register("a", 4), c.register("b", 3), c.register("out", 6, role="zero")
+    c.xor(a, out[:4])
+    c.cx(a[3], *out[4 : 4 + copies])
+    for _ in range(2):
+        c.call(toffolio.generate("add", n=6, m=3), b, out)
+    c.promise({"out": f"a + 2 * b {claim}"})
+    assert Prover().by_blocks(Claim(c.finish()), {"a": 0, "b": 0, "out": 0}) is is_right
