@@ -63,7 +63,10 @@ class _Blocks:
         self._made: dict[tuple[Circuit, WhenOff], Circuit] = {}
 
     def ways(self, source: Circuit, finds: WhenOff, last: Sequence[Item] = ()) -> Iterator[Circuit]:
-        """The source's own gates under the control, for each choice of pairs to leave alone."""
+        """The source's own gates under the control, for each choice of pairs to leave alone.
+
+        Even a block that records conjugations is searched, since it may also mirror gates by hand.
+        """
         items, undoes = items_of(source), self._undoes
         recorded = decided(source, finds, items, source.gates.conjugations, undoes)
         guessed = decided(source, finds, *proposed(items, undoes), undoes)
@@ -85,8 +88,10 @@ class _Blocks:
         return self._made[block, finds]
 
     def _forms(self, block: Circuit, finds: WhenOff) -> Iterator[Circuit]:
+        """As the inverse of another controlled block, without measurements, and with its own."""
         origin = block.origin
-        if origin and self._undoes[block.coherent, origin.coherent]:
+        is_alike = origin is not None and origin.registers == block.registers
+        if origin and is_alike and self._undoes[block.coherent, origin.coherent]:
             # It then shares its proof with the block that it undoes.
             yield self._block(origin, finds._replace(other_inputs=True)).inverse
         source = block._without_measurements("controlled")
@@ -113,10 +118,8 @@ class _Blocks:
             item, wires = row.item, tuple(wire + 1 for wire in row.item.wires)
             if item.block and row.needs_control:
                 callee = self._block(item.block, row.finds)
-                item, wires = (
-                    item._replace(block=callee),
-                    (CONTROL, *wires, scratch)[: callee.width],
-                )
+                item = item._replace(block=callee)
+                wires = (CONTROL, *wires, scratch)[: callee.width]
             moved.append(row._replace(item=item._replace(wires=wires)))
         items, pairs = gated(moved, scratch)
         gates, calls = rows_of([*items, *last])

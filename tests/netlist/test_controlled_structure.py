@@ -286,6 +286,18 @@ def test_an_origin_that_is_false_is_not_taken_for_an_inverse():
     assert ends == [0, 2]
 
 
+def test_an_inverse_may_name_its_registers_otherwise_than_its_origin():
+    add = load("add n=2")
+    names = tuple(replace(each, name=each.name.upper()) for each in add.registers)
+    c = toffolio.Builder()
+    b = c.register("b", 2)
+    with c.ancillas(2) as a:
+        c.x(a[0]), c.call(replace(add.inverse, registers=names), a, b), c.swap(*a), c.x(a[1])
+    controlled = c.finish().controlled()
+    ends = [simulate(controlled, {"control": on, "b": 2}) for on in (0, 1)]
+    assert [(each.registers["b"], each.fault) for each in ends] == [(2, None), (1, None)]
+
+
 def random_unitary(c, rng, wires, depth):
     for _ in range(rng.randint(1, 4)):
         a, b, t = rng.sample(wires, 3)
