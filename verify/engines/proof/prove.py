@@ -249,9 +249,14 @@ class Prover:
 
 def is_repetitive(circuit: Circuit) -> bool:
     """Whether its gates so outnumber those that it stores that a proof should not run them all."""
+    return _uses_each_gate(circuit, _REPEATS)
+
+
+def _uses_each_gate(circuit: Circuit, times: int) -> bool:
+    """Whether it is long, and runs its stored gates more than so many times on average."""
     if circuit.size <= _FEWEST_REPEATED:
         return False
-    return circuit.size > _REPEATS * sum(len(block.gates) for block in circuit.blocks())
+    return circuit.size > times * sum(len(block.gates) for block in circuit.blocks())
 
 
 def _has_assertions(circuit: Circuit) -> bool:
@@ -272,4 +277,4 @@ def _is_better_by_gates(claim: Claim) -> bool:
     """Algebra is quick on a product's gates. Lemmas for its rows pay only if they share blocks."""
     results = {each.op for each in claim.contract.outputs.values()}
     is_product = results in ({"mul"}, {"pow"})
-    return is_product and claim.circuit.size <= BUDGET and not is_repetitive(claim.circuit)
+    return is_product and claim.circuit.size <= BUDGET and not _uses_each_gate(claim.circuit, 2)
