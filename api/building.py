@@ -83,6 +83,7 @@ def build(
     measure: bool = False,
     typed_pointers: bool = False,
     synthesize: float | None = None,
+    blocks: bool = False,
     function: Function | None = None,
     equals: Target | None = None,
     method: Choice = "auto",
@@ -98,13 +99,17 @@ def build(
 
     The format follows the extension unless given. `unitary` uncomputes with Toffolis in place of
     measurements, and `inputs` and `measure` make a file that runs as it stands. With `clifford_t`,
-    `synthesize` replaces the rotations too, with at most that error in all. A circuit that does not
-    pass is not written: CheckFailedError carries its report. The path "-" is standard output.
+    `synthesize` replaces the rotations too, with at most that error in all. `blocks` writes each
+    distinct block once, as an OpenQASM gate, unless it measures. A circuit that does not pass is
+    not written: CheckFailedError carries its report. The path "-" is standard output.
     """
     path = path if isinstance(path, str) else Path(path)
     source = source_of(target)
     start = _start(source.circuit, inputs)
-    options = Options(format, unitary, clifford_t, start, measure, typed_pointers, synthesize)
+    blocks = values.truth("blocks", blocks)
+    options = Options(
+        format, unitary, clifford_t, start, measure, typed_pointers, synthesize, blocks
+    )
     circuit = form_of(source.circuit, options)
     is_qir = resolve_format(path, options) == "qir"
     limits.EXPANDED_GATES.check(circuit.size, circuit.name)
@@ -122,14 +127,15 @@ def build(
         other_registers=other_registers,
         strict=values.truth("strict", strict),
     )
-    blocks = with_blocks(source.circuit)
+    # Definitions take their gates from the tree, where a mark must not turn 7 T gates into 4.
+    tree = with_blocks(source.circuit, ands_as_read=blocks and clifford_t)
     if is_literal:  # These are other gates than those that the marks speak of.
-        circuit = blocks = as_written(circuit)
-    program = program_of(circuit, replace(options, measure=measure or is_qir), blocks)
+        circuit = tree = as_written(circuit)
+    program = program_of(circuit, replace(options, measure=measure or is_qir), tree)
     if report and synthesize and program.tolerance:
         report = with_tolerance(report, program.tolerance)
     costs = _costs(program)
-    write(circuit, path, options, blocks)
+    write(circuit, path, options, tree)
     if (reading := source.circuit.reading) and reading.readout and not (measure or is_qir):
         warnings.warn(
             "the source's final measurements need --measure to be kept.", ToffolioWarning, 2

@@ -1,7 +1,7 @@
 """Turns register names into identifiers that every toolchain takes as mere names."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ..netlist.header import BITS_SUFFIX
 
@@ -25,6 +25,8 @@ _GATES = """
     """
 _RESERVED = frozenset([*_KEYWORDS.split(), *_BUILT_IN.split(), *_GATES.split(), ANCILLAS])
 _PLAIN = re.compile(r"[a-z][A-Za-z0-9_]*")
+_LONGEST_STEM = 40
+"""Of a gate's name. That of a block may hold a whole table, and the header has it in full."""
 _OUR_BITS = re.compile(rf"m\d*|.*{BITS_SUFFIX}")
 
 
@@ -43,6 +45,16 @@ def identifiers(names: Sequence[str]) -> list[str]:
             taken.add(identifier)
         chosen.append(identifier)
     return chosen
+
+
+def gate_name(name: str, number: int, taken: Collection[str]) -> str:
+    """An identifier for the block of that name and number, which no other number gives."""
+    stem = re.sub(r"[^A-Za-z0-9]+", "_", name[:_LONGEST_STEM]).strip("_")
+    if not _PLAIN.fullmatch(stem):
+        stem = f"block_{stem}"
+    while f"{stem}_{number}" in taken:
+        stem += "_"
+    return f"{stem}_{number}"
 
 
 def _is_safe(name: str) -> bool:

@@ -26,6 +26,8 @@ class Options:
     """Write QIR 1, with %Qubit* and %Result*, in place of QIR 2."""
     synthesize: float | None = None
     """With `clifford_t`: replace the rotations too, with at most this error in all."""
+    blocks: bool = False
+    """Write each distinct block that does not measure once, as an OpenQASM `gate`."""
 
     def __post_init__(self) -> None:
         if self.synthesize is not None:

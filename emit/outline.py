@@ -15,7 +15,7 @@ Placed = tuple[int, str]
 """A mark, after the number of gates above it."""
 
 _FEWEST_MARKED = 16
-"""Gates in a block without a contract. The marks of a call are about as long as three gates."""
+"""Gates in a block without a contract or Toffolis. A call's marks are as long as three gates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,20 +27,27 @@ class Outline:
     """For each block that was made by inverting another: that one."""
     lists_ands: bool
     """False where each AND is undone by a Toffoli. As Toffolis, the two are mirror images."""
+    has_tiny_blocks: bool
+    """Whether even those are stated that have few gates and no contract."""
+
+    @cached_property
+    def marked(self) -> list[Circuit]:
+        """The blocks whose calls are marked, each after those that it calls."""
+        return [each for each in self.whole.blocks()[:-1] if self._is_worth_marking(each)]
 
     @cached_property
     def numbers(self) -> dict[Circuit, int]:
         """The whole circuit, the blocks that are marked, and those that they undo."""
-        marked = [each for each in self.whole.blocks()[:-1] if self._is_worth_marking(each)]
-        origins = [self.inverse_of[each] for each in marked if each in self.inverse_of]
+        origins = [self.inverse_of[each] for each in self.marked if each in self.inverse_of]
         twins = [each.twin for each in origins if each.twin]
-        blocks = dict.fromkeys([self.whole, *marked, *origins, *twins])
+        blocks = dict.fromkeys([self.whole, *self.marked, *origins, *twins])
         return {each: i for i, each in enumerate(blocks)}
 
     def _is_worth_marking(self, block: Circuit) -> bool:
         source = self.inverse_of.get(block, block)
         says_more = block.contract or source.contract or block.calls or source.gates.assertions
-        return bool(block.size) and (bool(says_more) or block.size >= _FEWEST_MARKED)
+        fewest = 1 if says_more or block.toffolis or self.has_tiny_blocks else _FEWEST_MARKED
+        return block.size >= fewest
 
     def marks(self, places: NDArray[np.int32]) -> Iterator[Placed]:
         """All the marks in order, for a file that has the circuit's wire i as its `places[i]`."""

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +22,7 @@ from ..netlist.rewriting.gridsynth import synthesised
 from ..netlist.rewriting.lowering import Step, lower
 from ..netlist.rewriting.sequences import with_rotations
 from .descriptions import block_lines
-from .names import ANCILLAS, identifiers
+from .names import ANCILLAS, gate_name, identifiers
 from .options import Options
 from .outline import Outline, Placed
 
@@ -64,9 +65,20 @@ class Program:
     @property
     def bits(self) -> int:
         """The number of bits for mid-circuit outcomes. Every UNAND uses the last."""
-        return self.circuit.outcomes + bool(
-            self.circuit.tally[Gate.UNAND] and not self.options.unitary
-        )
+        circuit = self.outline.whole if self.options.blocks else self.circuit
+        return circuit.outcomes + self._measures_ands(circuit)
+
+    @cached_property
+    def gate_names(self) -> dict[Circuit, str]:
+        """The blocks that the file defines as gates, each after those that it calls."""
+        return {
+            block: gate_name(block.name, self.outline.numbers[block], self.registers)
+            for block in (self.outline.marked if self.options.blocks else ())
+            if not (block.outcomes or self._measures_ands(block))
+        }
+
+    def _measures_ands(self, block: Circuit) -> bool:
+        return bool(block.tally[Gate.UNAND]) and not self.options.unitary
 
     @property
     def tally(self) -> Counter[Gate]:
@@ -94,7 +106,7 @@ class Program:
         """The contract header, in lines that start with `comment`."""
         prepared = bool(self.preparation.size)
         lines = header_lines(self.circuit, list(self.registers), prepared, packed, self.tolerance)
-        lines += block_lines(self.outline, self.places, {})
+        lines += block_lines(self.outline, self.places, self.gate_names)
         return "".join(f"{comment} {line}\n" for line in lines)
 
     def marks(self) -> Iterator[Placed]:
@@ -108,12 +120,12 @@ class Program:
         return ((at + 3 * int(np.searchsorted(split, at)), mark) for at, mark in marks)
 
 
-def program_of(circuit: Circuit, options: Options, blocks: Circuit | None = None) -> Program:
+def program_of(circuit: Circuit, options: Options, tree: Circuit | None = None) -> Program:
     """Apply the options that do not depend on the format.
 
-    `blocks` is the same circuit with the calls to mark, if it does not have them itself.
+    `tree` is the same circuit with the calls to mark, if it does not have them itself.
     """
-    outline = _outline(blocks or circuit, options)
+    outline = _outline(tree or circuit, options)
     circuit = form_of(circuit, options)
     limits.EXPANDED_GATES.check(circuit.size, circuit.name)
     names = identifiers([register.name for register in circuit.registers])
@@ -144,7 +156,8 @@ def _outline(circuit: Circuit, options: Options) -> Outline:
         waiting += (block.twin if options.unitary and block.twin else block).callees
         if block.origin:
             inverse_of[form(block)] = form(block.origin)
-    return Outline(whole, inverse_of, lists_ands=options.clifford_t or not options.unitary)
+    lists_ands = options.clifford_t or not options.unitary
+    return Outline(whole, inverse_of, lists_ands, has_tiny_blocks=options.blocks)
 
 
 def form_of(circuit: Circuit, options: Options) -> Circuit:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from ..netlist.header import BITS_SUFFIX
 from ..netlist.rewriting.lowering import Step
+from .definitions import definitions_text, statements_text
 from .program import Program
 from .render import Spelling, operands, render
 
@@ -75,7 +76,12 @@ def qasm_text(dialect: Dialect, program: Program) -> Iterator[str]:
         name = "rz({angle})" if step.name == "rz" else dialect.renamed.get(step.name, step.name)
         return f"{condition if step.conditioned else ''}{name} {arguments};\n"
 
-    yield from render(program, Spelling(statement, wires, outcomes, "//", dialect.native))
+    spelling = Spelling(statement, wires, outcomes, "//", dialect.native)
+    if program.options.blocks:
+        yield from definitions_text(program, spelling)
+        yield from statements_text(program, spelling)
+    else:
+        yield from render(program, spelling)
     bits = (f"{name}[{i}]" for name, size in sizes.items() for i in range(size))
     yield "".join(
         dialect.measure.format(bit=bit, wire=wires[wire])

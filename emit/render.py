@@ -43,18 +43,23 @@ class Spelling:
 
 def render(program: Program, spelling: Spelling) -> Iterator[str]:
     """The text of the preparation and the circuit."""
-    renderer = _Renderer(spelling, program)
+    renderer = Renderer(spelling, program)
     circuit, done = program.circuit, 0
     if (size := renderer.size_of(circuit)) > _ANNOUNCED_BYTES:
         message = f"about to write {circuit.size:,} gates, which take about {size / 1e9:.1f} GB."
         warnings.warn(message, ToffolioWarning, 2)
-    if program.preparation.size:
-        yield from (text for text, _ in renderer.runs(program.preparation))
-        yield f"{spelling.comment} {END_OF_PREPARATION}\n"
+    yield from preparation_text(program, spelling)
     for text, gates in renderer.runs(circuit, program.marks()):
         tell("writing", done / (circuit.size or 1))
         yield text
         done += gates
+
+
+def preparation_text(program: Program, spelling: Spelling) -> Iterator[str]:
+    """The gates that set the inputs, if there are any."""
+    if program.preparation.size:
+        yield from (text for text, _ in Renderer(spelling, program).runs(program.preparation))
+        yield f"{spelling.comment} {END_OF_PREPARATION}\n"
 
 
 class _Queue:
@@ -79,7 +84,9 @@ class _Queue:
         return self.among(1).get(0, "")
 
 
-class _Renderer:
+class Renderer:
+    """Writes gates in one spelling."""
+
     def __init__(self, spelling: Spelling, program: Program) -> None:
         self._spelling = spelling
         self._program = program

@@ -54,6 +54,11 @@ def resolve_format(path: Path | str | None, options: Options) -> str:
         raise ToffolioError(f"a .bc file holds QIR bitcode, not {name}. Choose another extension.")
     if options.typed_pointers and name != "qir":
         raise ToffolioError(f"typed pointers belong to QIR, not {name}. Leave the option out.")
+    if options.blocks and name in ("qir", "kmx"):
+        raise ToffolioError(
+            f"--blocks writes gate definitions, which {name} lacks. Write OpenQASM, or leave the "
+            "option out: the file then marks its blocks in comments."
+        )
     if suffix == ".bc":
         check_bitcode(options.typed_pointers)
     return name
@@ -65,13 +70,13 @@ def dumps(circuit: Circuit, options: Options = _DEFAULTS) -> str:
 
 
 def write(
-    circuit: Circuit, path: Path | str, options: Options = _DEFAULTS, blocks: Circuit | None = None
+    circuit: Circuit, path: Path | str, options: Options = _DEFAULTS, tree: Circuit | None = None
 ) -> None:
     """Write the circuit to a file, whole or not at all. Text is streamed in bounded memory.
 
-    `blocks` is the same circuit with the calls to mark, if it does not have them itself.
+    `tree` is the same circuit with the calls to mark, if it does not have them itself.
     """
-    pieces = _pieces(circuit, resolve_format(path, options), options, blocks)
+    pieces = _pieces(circuit, resolve_format(path, options), options, tree)
     with atomic_write(path) as stream:
         if Path(path).suffix.lower() == ".bc":
             IN_MEMORY.check(circuit.size, f"{circuit.name} as bitcode")
@@ -81,7 +86,7 @@ def write(
 
 
 def _pieces(
-    circuit: Circuit, name: str, options: Options, blocks: Circuit | None = None
+    circuit: Circuit, name: str, options: Options, tree: Circuit | None = None
 ) -> Iterator[str]:
     options = replace(options, format=name, measure=options.measure or name == "qir")
-    return FORMATS[name](program_of(circuit, options, blocks))
+    return FORMATS[name](program_of(circuit, options, tree))

@@ -36,6 +36,7 @@ class Writing:
             metavar="EPSILON", help="With --clifford-t: lower rotations too, to this total error."
         ),
     ] = None
+    blocks: Annotated[bool, Option("--blocks", help="Write each block once, as a gate.")] = False
 
 
 def build(

@@ -24,7 +24,7 @@ def synthesised(circuits: Sequence[Circuit], tolerance: float) -> list[Circuit]:
     for circuit in circuits:
         if circuit.tolerance:
             raise ToffolioError(f"{circuit.name} is synthesised already. Start from its source.")
-    flats = {circuit: _flat(circuit) for circuit in circuits if circuit.tally[Gate.RZ]}
+    flats = {circuit: unconditioned(circuit) for circuit in circuits if circuit.tally[Gate.RZ]}
     angles = [angle for flat in flats.values() for angle in flat.gates.angles.tolist()]
     _ANGLES.check(len(set(angles)), "synthesis")
     error = _MARGIN * float(tolerance) / max(len(angles), 1)
@@ -63,7 +63,7 @@ def approximation(angle: float, error: float) -> Circuit:
     return block
 
 
-def _flat(circuit: Circuit) -> Circuit:
+def unconditioned(circuit: Circuit) -> Circuit:
     """The circuit without calls, and with no rotation that depends on a measurement.
 
     Such a rotation is two halves that cancel, unless X gates turn the second one round.

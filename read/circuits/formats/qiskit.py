@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 from ....netlist import limits
 from ....netlist.errors import ToffolioError, brief
+from ....netlist.marks import CALL, RETURN, Mark
 from ....netlist.register import Wires
 from ..conditions import ALWAYS, NEVER, Condition, Parity, all_of, negation
+from ..expansion import Expansion
 from ..operations import moved, swap
 from ..tape import RESET, Tape
 from .layout import final_measurements, layout_of
@@ -97,7 +99,13 @@ class _Reader:
         wires = [places[qubit] for qubit in instruction.qubits]
         cells = [places[bit] for bit in instruction.clbits]
         if isinstance(operation, Gate) or not isinstance(operation, Instruction):
-            self.tape.apply(moved(self.unitaries.ops(operation, depth), wires), condition)
+            ops = self.unitaries.ops(operation, depth)
+            if instruction.is_standard_gate():
+                self.tape.apply(moved(ops, wires), condition)
+            else:
+                call = Expansion()
+                call.add_call(operation.name, ops, wires, self.tape, is_nested=False)
+                call.record(self.tape, condition)
         elif is_plain(operation, Measure) or is_plain(operation, Reset):
             if condition:
                 raise ToffolioError(f"a conditioned {operation.name} is not supported.")
@@ -123,7 +131,9 @@ class _Reader:
             self.record(operation.blocks[0], wires, cells, condition, depth + 1)
         elif not is_plain(operation, Barrier):
             self.tape.spend(len(definition_of(operation).data), operation.name)
+            self.tape.row(self.tape.kind_of(Mark(CALL, operation.name, tuple(wires), False)))
             self.record(operation.definition, wires, cells, condition, depth + 1)
+            self.tape.row(self.tape.kind_of(Mark(RETURN, operation.name)))
 
     def test(self, condition: Any, places: dict[Any, int]) -> Condition:
         if not isinstance(condition, tuple):

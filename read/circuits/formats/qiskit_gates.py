@@ -11,6 +11,7 @@ import numpy as np
 from ....netlist import limits
 from ....netlist.errors import ToffolioError, brief
 from ..comparison import CLOSE, Matrix, allowance, difference, global_phase, in_place_of
+from ..expansion import Expansion
 from ..many_controls import as_one_gate
 from ..operations import (
     Op,
@@ -139,12 +140,16 @@ class Unitaries:
 
     def _expanded(self, gate: Any, depth: int) -> list[Op]:
         definition = definition_of(gate)
-        ops = [phase(angle_of(definition.global_phase))]
+        ops = Expansion()
+        ops.append(phase(angle_of(definition.global_phase)))
         for instruction in definition.data:
             wires = [definition.find_bit(qubit).index for qubit in instruction.qubits]
             inner = self.ops(operation_of(instruction), depth + 1)
             self._tape.spend(1 + len(inner), f"gate {gate.name}")
-            ops += moved(inner, wires)
+            if instruction.is_standard_gate():
+                ops += moved(inner, wires)
+            else:
+                ops.add_call(instruction.name, inner, wires, self._tape, is_nested=True)
         return as_one_gate(gate.name, ops, gate.num_qubits, self._tape)
 
 

@@ -8,6 +8,7 @@ from functools import lru_cache
 from .....netlist import limits
 from .....netlist.errors import ToffolioError, unknown
 from ...comparison import global_phase
+from ...expansion import Expansion
 from ...many_controls import as_one_gate
 from ...operations import Op, controlled, inverse, moved, power
 from ...tape import Tape
@@ -31,9 +32,11 @@ class Application:
     modifiers: Sequence[tuple[str, Real]]
     angles: Sequence[Real]
     operands: Sequence[Expression]
+    is_call: bool
+    """Whether the file defines the gate, which is then a block."""
 
-    def ops(self, scope: Scope, tape: Tape) -> Iterator[Op]:
-        """Its operations, on the wires of its operands."""
+    def add_to(self, result: Expansion, scope: Scope, tape: Tape, *, is_nested: bool) -> None:
+        """Append its operations, on the wires of its operands."""
         ops = self.definition.expand(*(angle(scope) for angle in self.angles))
         width = self.definition.width
         for modifier, argument in reversed(self.modifiers):
@@ -63,7 +66,11 @@ class Application:
             wires = [group.items[0 if group.single else i] for group in groups]
             if len(set(wires)) < width:
                 raise ToffolioError(f"{self.name} is given a qubit twice. Use distinct qubits.")
-            yield from moved(ops, wires)
+            if self.is_call:
+                name = " @ ".join([*(modifier for modifier, _ in self.modifiers), self.name])
+                result.add_call(name, ops, wires, tape, is_nested=is_nested)
+            else:
+                result += moved(ops, wires)
 
 
 @dataclass(frozen=True)
@@ -119,7 +126,7 @@ class KnownGates:
             raise ToffolioError(
                 f"{name} is given {len(angles)} angles. Give it {definition.angles}."
             )
-        return Application(name, definition, modifiers, angles, operands)
+        return Application(name, definition, modifiers, angles, operands, name in self.defined)
 
     def define(self, constants: Scope) -> Body:
         """The rest of a `gate` statement."""
@@ -132,7 +139,8 @@ class KnownGates:
         if len({*angles, *wires}) < len(angles) + len(wires):
             raise ToffolioError(f"gate {name} has two arguments of one name. Rename one.")
         calls = self._grammar.calls
-        body = list(self._body())
+        items = list(self._body())
+        body = [each for each in items if isinstance(each, Application)]
         if self._grammar.calls > calls:
             raise unsupported(f"a call of a subroutine in gate {name}", "Make the gate a def.")
         depth = 1 + max((each.definition.depth for each in body), default=0)
@@ -148,15 +156,24 @@ class KnownGates:
             limits.UNROLLED.check(size, f"gate {name}")
             self._tape.spend(len(body), f"gate {name}")
             scope = {**outer, **local, **dict(zip(angles, values, strict=True))}
-            ops = [op for each in body for op in each.ops(scope, self._tape)]
+            ops = Expansion()
+            for item in items:
+                if isinstance(item, Application):
+                    item.add_to(ops, scope, self._tape, is_nested=True)
+                else:
+                    ops.note(item)
             return as_one_gate(name, ops, len(wires), self._tape)
 
         self.defined[name] = Definition(len(wires), len(angles), expand, size, depth)
         return Body(name, angles, {**outer, **local}, body)
 
-    def _body(self) -> Iterator[Application]:
+    def _body(self) -> Iterator[Application | int]:
+        """Its statements, and the kinds of those of our comments that stand between them."""
         scanner = self._scanner
-        while not scanner.accept("}"):
+        while True:
+            yield from filter(None, map(self._tape.comment_kind, scanner.comments()))
+            if scanner.accept("}"):
+                return
             word = scanner.name()
             if word == "barrier":
                 scanner.listed(scanner.name, ";")

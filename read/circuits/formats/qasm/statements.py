@@ -10,6 +10,7 @@ from functools import partial
 from .....netlist import limits
 from .....netlist.errors import ToffolioError, brief
 from ...conditions import NEVER, all_of, negation
+from ...expansion import Expansion
 from ...tape import Tape
 from .context import Context, Statement
 from .expressions import TYPES, Expressions, Scope
@@ -103,8 +104,13 @@ class Statements:
         if scanner.peek() in ("[", "=", *UPDATES):
             return variables.assignment(word)
         application = self.gates.application(word)
-        tape = self.tape
-        return lambda context: tape.apply(application.ops(context.names, tape), context.condition)
+
+        def run(context: Context) -> None:
+            ops = Expansion()
+            application.add_to(ops, context.names, self.tape, is_nested=False)
+            ops.record(self.tape, context.condition)
+
+        return run
 
     def _block(self) -> Statement:
         body = []
