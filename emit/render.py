@@ -20,6 +20,8 @@ from .outline import Placed
 from .program import Program
 
 Strings = NDArray[np.object_]
+Template = list[tuple[str, str | None]]
+"""Pairs of fixed text and the field that follows it."""
 _ANNOUNCED_BYTES = 10**9
 _ANGLE_DIGITS = 19
 
@@ -117,17 +119,18 @@ class Renderer:
         present = np.flatnonzero(np.bincount(kinds)).tolist()
         templates = {kind: self._template(Gate(kind // 2), bool(kind % 2)) for kind in present}
         lengths = np.zeros(2 * len(Gate), np.intp)
-        lengths[present] = [2 * len(template) for template in templates.values()]
+        lengths[present] = [_parts_in(template) for template in templates.values()]
         ends = np.cumsum(lengths[kinds])
         parts = np.empty(ends[-1], object)
         for kind, template in templates.items():
             rows = np.flatnonzero(kinds == kind)
             starts = ends[rows] - lengths[kind]
-            fields = {field for _, field in template}
+            fields = {field for _, field in template if field}
             values = {field: self._values(field, gates, rows) for field in fields}
             for i, (literal, field) in enumerate(template):
                 parts[starts + 2 * i] = literal
-                parts[starts + 2 * i + 1] = values[field]
+                if field:
+                    parts[starts + 2 * i + 1] = values[field]
         marked = np.fromiter(above, np.intp)
         firsts = ends[marked] - lengths[kinds[marked]]
         parts[firsts] = np.array(list(above.values()), object) + parts[firsts]
@@ -146,8 +149,7 @@ class Renderer:
             for literal, field in self._template(gate, False)
         )
 
-    def _template(self, gate: Gate, conditioned: bool) -> list[tuple[str, str | None]]:
-        """Pairs of fixed text and the field that follows it."""
+    def _template(self, gate: Gate, conditioned: bool) -> Template:
         spelling = self._spelling
         steps = self._program.steps(gate, conditioned, spelling.native)
         text = "".join(
@@ -158,10 +160,8 @@ class Renderer:
             text = f"{spelling.comment} {MARKS[gate]}\n{text}"
         return [(literal, field) for literal, field, _, _ in Formatter().parse(text)]
 
-    def _values(self, field: str | None, gates: Gates, rows: NDArray[np.intp]) -> Strings | str:
+    def _values(self, field: str, gates: Gates, rows: NDArray[np.intp]) -> Strings:
         match field:
-            case None:
-                return ""
             case "bit":
                 # An UNAND's outcome is NONE, which picks the last bit.
                 return np.asarray(self._bits[gates.ops[rows, OUTCOME]])
@@ -176,6 +176,11 @@ class Renderer:
     def _decimal(self, angle: float) -> str:
         """Every digit, with a point and no exponent: the one form that all the formats take."""
         return np.format_float_positional(angle / self._spelling.angle_unit, trim="0")
+
+
+def _parts_in(template: Template) -> int:
+    """Only the last fixed text has no field after it."""
+    return sum(2 if field else 1 for _, field in template)
 
 
 def operands(step: Step) -> list[str]:

@@ -9,6 +9,7 @@ import pytest
 from file_specimens import adder, between_hadamards, medley, medley_result
 
 import toffolio
+from toffolio import generate
 from toffolio.emit.qiskit import to_qiskit
 from toffolio.emit.write import Options, dumps, write
 from toffolio.netlist.building.builder import Builder
@@ -152,6 +153,15 @@ def test_values(run, form):
 def test_interference(run, form):
     for circuit in (adder(), medley(measured=form != "unitary")):
         assert run(between_hadamards(circuit), **FORMS[form]) == {(0, 0)}
+
+
+@pytest.mark.interop
+@pytest.mark.parametrize("runner", [qdk_qasm3, qdk_qasm2, cirq_qasm3, cirq_qasm2, braket])
+@pytest.mark.parametrize("unitary", [False, True])
+def test_blocks_as_gates(runner, unitary, tmp_path):
+    options = Options(unitary=unitary, inputs={"a": 3, "b": 2}, measure=True, blocks=True)
+    shots = runner(generate("multiply", n=2), options, tmp_path)
+    assert {tuple(bits[:8]) for bits in shots} == {(1, 1, 0, 1, 0, 1, 1, 0)}
 
 
 def test_interference_shows_a_missing_fix_up(run):

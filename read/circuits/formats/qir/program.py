@@ -7,7 +7,6 @@ arm is run under its condition, as far as the block at which they meet.
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import takewhile
 
 from .....netlist import limits
 from .....netlist.errors import ToffolioError, brief
@@ -29,7 +28,7 @@ _JUMP = re.compile(rf"br label %({NAME})")
 _BRANCH = re.compile(rf"br (i1 [^,]+), label %({NAME}), label %({NAME})")
 _PHI = re.compile(rf"%({NAME}) = phi ({TYPE}) (.*)")
 _INCOMING = re.compile(rf"\[ ([^\[\]]+), %({NAME}) \]")
-_VARIABLE = re.compile(r"%(?!Qubit\*)")
+_VARIABLE = re.compile(r"%(?!Qubit\*|Result\*)")
 
 
 def read_qir(source: str | bytes) -> Tape:
@@ -76,6 +75,9 @@ class _Machine:
         self._tape = tape
         self._known: dict[str, bytes] = {}
         """The rows of each call that has given a plain gate before."""
+        self._calls: dict[str, tuple[str, list[Operand]]] = {}
+        """The function and the arguments of each call that reads no variable."""
+        self._constants: dict[str, Operand] = {}
 
     def run(
         self, function: Function, arguments: Sequence[Operand], condition: Condition, depth: int
@@ -119,14 +121,14 @@ class _Machine:
         assigned = _ASSIGNED.fullmatch(line)
         text = assigned[2] if assigned else line
         value: Operand | None
-        if call := _CALL.fullmatch(text):
-            arguments = [operand(each, frame.values) for each in _ARGUMENT.findall(call[2])]
-            if call[1] in self._functions:
-                value = self.run(self._functions[call[1]], arguments, condition, depth + 1)
+        if call := self._calls.get(text) or self._call_in(text, frame):
+            name, arguments = call
+            if name in self._functions:
+                value = self.run(self._functions[name], arguments, condition, depth + 1)
             else:
                 tape = self._tape
                 start, before = len(tape.rows), _besides_rows(tape)
-                value = self.device.call(call[1], arguments, condition)
+                value = self.device.call(name, arguments, condition)
                 is_plain = before == _besides_rows(tape)
                 if is_plain and not (condition or _VARIABLE.search(line)):
                     self._known[line] = tape.rows[start:].tobytes()
@@ -138,6 +140,22 @@ class _Machine:
             raise ToffolioError(f"the call gives {brief(assigned[1])} no value. Check its type.")
         if assigned and value is not None:
             frame.values[assigned[1]] = value
+
+    def _call_in(self, text: str, frame: _Frame) -> tuple[str, list[Operand]] | None:
+        """The function and the arguments, if the instruction is a call."""
+        if not (call := _CALL.fullmatch(text)):
+            return None
+        found = call[1], [self._operand(each, frame) for each in _ARGUMENT.findall(call[2])]
+        if not _VARIABLE.search(call[2]):
+            self._calls[text] = found
+        return found
+
+    def _operand(self, text: str, frame: _Frame) -> Operand:
+        if text not in self._constants:
+            if _VARIABLE.search(text):
+                return operand(text, frame.values)
+            self._constants[text] = operand(text, {})
+        return self._constants[text]
 
     def _leave(self, frame: _Frame, label: str, line: str, condition: Condition, depth: int) -> str:
         """Follow the last instruction of a block, and return the label to go on from."""
@@ -184,5 +202,10 @@ def _besides_rows(tape: Tape) -> tuple[float, ...]:
 
 
 def _phis(frame: _Frame, label: str) -> list[re.Match[str]]:
-    lines = (line for _, line in frame.function.block(label) if line[0] != ";")
-    return [phi for phi in takewhile(bool, map(_PHI.fullmatch, lines)) if phi]
+    phis = []
+    for _, line in frame.function.block(label):
+        if phi := _PHI.fullmatch(line):
+            phis.append(phi)
+        elif line[0] != ";":
+            break
+    return phis

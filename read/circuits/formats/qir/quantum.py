@@ -1,6 +1,7 @@
 """What QIR's quantum instructions and its runtime's functions do."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from .....netlist.errors import ToffolioError, brief
 from .....netlist.gates import COLUMNS, GATE, NONE, OUTCOME, WIRES
 from .....netlist.register import Register, Wire
 from ...conditions import Condition, Parity
-from ...operations import inverse, moved
+from ...operations import Op, inverse, moved
 from ...passes.measurements import times_read
 from ...passes.timeline import Timeline
 from ...tape import READ, RESET, Tape
@@ -80,7 +81,7 @@ class Device:
         wires = [self._wire(each) for each in arguments[gate.angles :]]
         if len(set(wires)) < len(wires):
             raise ToffolioError(f"{name} is given a qubit twice. Use distinct qubits.")
-        ops = gate.expand(*angles)
+        ops = gate.expand(*angles) if angles else _without_angles(name)
         self._tape.apply(moved(inverse(ops) if adjoint else ops, wires), condition)
 
     def _measure(self, name: str, arguments: Sequence[Operand]) -> None:
@@ -118,6 +119,11 @@ class Device:
         limits.WIRES.check(wire + 1, f"qubit {brief(wire)}")
         self._tape.width = max(self._tape.width, wire + 1)
         return wire
+
+
+@cache
+def _without_angles(name: str) -> Sequence[Op]:
+    return _GATES[name].expand()
 
 
 def _counted(name: str, arguments: Sequence[Operand], count: int) -> Sequence[Operand]:
