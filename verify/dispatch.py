@@ -79,6 +79,8 @@ def _check_action(
     """A proof, if one is asked for or the effort pays for it, and otherwise a simulation."""
     if faults := [each.fault for each in action.tree() if isinstance(each, Undefined)]:
         raise ToffolioError(faults[0])
+    if not options.may_sample:
+        return prove_step(claim.circuit, action, options)
     if options.method == "proved":
         proof = prove_step(claim.circuit, action, options)
         return proof or _unless_decided(claim, action, replace(options, method="auto"), proof)

@@ -32,7 +32,7 @@ class Options:
     strict: bool = False
     """A pass of the blocks alone counts as undecided."""
     may_sample: bool = True
-    """Otherwise "auto" is undecided on a bit-level circuit where it would draw samples."""
+    """Otherwise a check that finds no proof is undecided, and draws no samples."""
 
     def __post_init__(self) -> None:
         if self.method not in get_args(Choice):
