@@ -151,9 +151,8 @@ def _blocks_may_help(question: Question, method: Choice, samples: int | None) ->
     marks = circuit.reading and circuit.reading.marks
     if not (marks and marks.lines and circuit.contract) or question.function or question.equals:
         return False
-    if circuit.contract.action:
-        return method == "proved"
-    return circuit.is_bit_level and method in ("auto", "proved") and samples is None
+    is_provable = bool(circuit.contract.action) or circuit.is_bit_level
+    return is_provable and method in ("auto", "proved") and samples is None
 
 
 def _with_marks(question: Question, ask: Callable[..., Report]) -> tuple[Report, bool]:
@@ -169,7 +168,7 @@ def _with_marks(question: Question, ask: Callable[..., Report]) -> tuple[Report,
         marked = check_synthesised(question.circuit, None, by_blocks)
     except ToffolioError:
         return _true_of_the_text(question, ask)
-    if marked and marked.scope == "whole":
+    if marked.verdict == "proved":
         return marked, False
     if found := marked.counterexample:
         for quickly in (partial(ask, method="auto"), partial(ask, at=found.inputs)):

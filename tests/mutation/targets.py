@@ -23,8 +23,8 @@ SLICED = (
 # A file or folder, from the repository's root, and its tests.
 TARGETS = {
     "verify/report.py": VERDICTS,
-    "verify/dispatch.py": VERDICTS,
-    "api/checking.py": VERDICTS,
+    "verify/dispatch.py": f"{VERDICTS} tests/read/circuits/test_marks.py",
+    "api/checking.py": f"{VERDICTS} tests/read/circuits/test_marks.py",
     "verify/claims/claim.py": VERDICTS,
     "verify/claims/parts.py": VERDICTS,
     "verify/engines/replay.py": VERDICTS,
@@ -39,6 +39,7 @@ TARGETS = {
     "verify/engines/lifting/check.py": VERDICTS,
     "verify/engines/lifting/paths.py": RULES,
     "verify/engines/lifting/rules.py": RULES,
+    "read/circuits/blocks/confirm.py": "tests/read/circuits/test_confirm.py",
     "read/circuits/comparison.py": NEAR_MISSES,
     "read/circuits/many_controls.py": NEAR_MISSES,
     "verify/trusted": PROOF,

@@ -74,6 +74,12 @@ def test_a_product_is_proved_by_its_blocks_in_every_form(read, options):
     assert {"add", "add-word"} <= lemmas(report)
 
 
+def test_a_step_is_proved_by_its_blocks(read):
+    report = toffolio.verify(read(dumps(toffolio.generate("qaoa-step", problem="sk:12"))))
+    assert report.verdict == "proved"
+    assert "compute-level" in lemmas(report)
+
+
 @pytest.mark.filterwarnings("ignore:the source's final measurements")
 def test_bitcode_keeps_blocks_and_so_does_converting(tmp_path):
     circuit, _ = specimen()
