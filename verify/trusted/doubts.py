@@ -73,13 +73,20 @@ class Doubts:
     outcomes: list[Bit]
 
 
-def doubts_of(claim: Claim, anchor: Mapping[str, int], judge: Judge) -> Doubts:
-    """`anchor` is any legal input: all others must share its phase under the same outcomes."""
+def doubts_of(
+    claim: Claim, anchor: Mapping[str, int], judge: Judge, case: Bit | None = None
+) -> Doubts:
+    """`anchor` is any legal input: all others must share its phase under the same outcomes.
+
+    With a `case`, they are only of the inputs whose first free bit is that constant.
+    """
     logic = judge.logic
     measurements = judge.measurements(claim)
     logic.spend(count_free_bits(claim.circuit) + measurements)
     # Rewriting stops at the first input that it meets, so inputs must come before all else.
     free = [logic.input() for _ in range(count_free_bits(claim.circuit))]
+    if case is not None:
+        free[0] = case
     outcomes = [logic.input() for _ in range(measurements)]
     legal = judge.start(claim.circuit, free)
     traces = _traces(claim, judge, outcomes)
@@ -87,7 +94,7 @@ def doubts_of(claim: Claim, anchor: Mapping[str, int], judge: Judge) -> Doubts:
     bits = [
         *(fault for each in traces for fault in each.faults),
         *_value_doubts(claim, judge, traces),
-        *_phase_doubts(claim, judge, traces, anchor, outcomes),
+        *_phase_doubts(claim, judge, traces, anchor, outcomes, is_all=case is None),
     ]
     doubts = [bit for bit in dict.fromkeys(bits) if bit != FALSE]
     return Doubts(doubts, [*legal, *judge.assumed], free, outcomes)
@@ -119,12 +126,19 @@ def _value_doubts(claim: Claim, judge: Judge, traces: list[Trace]) -> Iterator[B
 
 
 def _phase_doubts(
-    claim: Claim, judge: Judge, traces: list[Trace], anchor: Mapping[str, int], outcomes: list[Bit]
+    claim: Claim,
+    judge: Judge,
+    traces: list[Trace],
+    anchor: Mapping[str, int],
+    outcomes: list[Bit],
+    is_all: bool,
 ) -> Iterator[Bit]:
     logic, sign = judge.logic, claim.contract.sign
     if claim.ignores_phase:
         return
-    if sign is None and not any(each.phase or any(each.kickbacks.values()) for each in traces):
+    has_phase = any(each.phase or any(each.kickbacks.values()) for each in traces)
+    # The anchor may lie in the other case, and have a phase where this case has none.
+    if is_all and sign is None and not has_phase:
         return
     judge.task = ("its phase is the promised one",)
     fixed = judge.fresh()

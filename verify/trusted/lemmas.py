@@ -15,7 +15,7 @@ from .diagrams import Diagrams
 from .doubts import Judge, Task, doubts_of
 from .enumeration import TruthTables
 from .gates import ByGates
-from .logic.graph import FALSE, TooLargeError
+from .logic.graph import FALSE, TRUE, Bit, TooLargeError
 from .logic.lower import free_values
 from .merging import MergingLogic
 from .quadratic import Quadratics
@@ -80,19 +80,20 @@ class Lemmas:
         anchor: Anchor,
         judge: ByBlocks,
         attempt: Callable[[Circuit], object],
+        second: ByBlocks | None = None,
     ) -> Gap | Circuit | None:
         """Let contracts stand in, and ask for an `attempt` at the lemma of each that did.
 
+        With a second judge, the first takes the inputs whose first free bit is 0, and it the rest.
         Returns what could not be shown, or the first block whose lemma is missing.
         """
-        try:
-            doubt = first_open(judge.logic, doubts_of(claim, anchor, judge))
-        except TooLargeError:
-            return Gap(judge.task)
-        if doubt:
-            task = judge.tasks.get(doubt.bit, ("each AND and its uncomputation are used rightly",))
-            return Gap(task, None if doubt.free is None else free_values(claim.circuit, doubt.free))
-        for block in judge.calls.used:
+        cases: list[tuple[ByBlocks, Bit | None]] = (
+            [(judge, None)] if second is None else [(judge, FALSE), (second, TRUE)]
+        )
+        for each, case in cases:
+            if gap := _gap(claim, anchor, each, case):
+                return gap
+        for block in (block for each, _ in cases for block in each.calls.used):
             attempt(block)
             if Claim(block) not in self:
                 return block
@@ -102,6 +103,17 @@ class Lemmas:
     def _record(self, claim: Claim, engine: Engine) -> None:
         self._proved.add(_key(claim))
         self.in_order.append(lemma_of(claim.circuit, str(claim), engine))
+
+
+def _gap(claim: Claim, anchor: Anchor, judge: ByBlocks, case: Bit | None) -> Gap | None:
+    try:
+        doubt = first_open(judge.logic, doubts_of(claim, anchor, judge, case))
+    except TooLargeError:
+        return Gap(judge.task)
+    if doubt is None:
+        return None
+    task = judge.tasks.get(doubt.bit, ("each AND and its uncomputation are used rightly",))
+    return Gap(task, None if doubt.free is None else free_values(claim.circuit, doubt.free))
 
 
 def _key(claim: Claim) -> Claim | Circuit:

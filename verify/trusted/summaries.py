@@ -7,7 +7,7 @@ from ...netlist.contracts.semantics import meaning
 from .algebra import Terms, interpolated
 from .arithmetic import BITWISE, Arithmetic, Value
 from .logic import words
-from .logic.graph import FALSE, INPUT, Bit, Logic, TooLargeError
+from .logic.graph import FALSE, INPUT, TRUE, Bit, Logic, TooLargeError
 from .logic.words import Word
 from .numbers import Numbers, primitive
 
@@ -27,6 +27,7 @@ class Summaries(Arithmetic):
 
     def result(self, expr: Expr, width: int) -> list[Bit]:
         """The low bits of an expression."""
+        expr = self._branch(expr)
         if expr.op == "xor" and "xor" not in (arg.op for arg in expr.args):
             return list(map(self.logic.xor, *(self.result(arg, width) for arg in expr.args)))
         if expr.op not in _SUMMARISED:
@@ -35,6 +36,7 @@ class Summaries(Arithmetic):
 
     def mismatches(self, bits: list[Bit], expr: Expr) -> Iterable[Bit]:
         """Doubts that the bits are the low bits of an expression."""
+        expr = self._branch(expr)
         if expr.op not in _SUMMARISED:
             return map(self.logic.xor, bits, self.result(expr, len(bits)))
         if bits == self.result(expr, len(bits)):
@@ -50,7 +52,7 @@ class Summaries(Arithmetic):
 
     def broken(self, condition: Expr) -> Bit:
         """The doubt that a condition holds."""
-        match condition:
+        match condition := self._branch(condition):
             case Expr("le" | "lt" as op, (left, right)):
                 excess, most = self.value(left - right), -(op == "lt")
                 if excess.high <= most or self.numbers.simplest(excess).high <= most:
@@ -76,6 +78,12 @@ class Summaries(Arithmetic):
                 if len(signed) < width and signed[-1] != FALSE:
                     return self._value_of(signed)
         return self.value(expr)
+
+    def _branch(self, expr: Expr) -> Expr:
+        """The branch that a choice takes, where its condition is a constant."""
+        while expr.op == "if" and (bit := self.holds(expr.args[0])) in (FALSE, TRUE):
+            expr = expr.args[1 if bit == TRUE else 2]
+        return expr
 
     def _lower(self, expr: Expr) -> Word:
         """A product gets the bits that a block gave it. The solver would be lost in its gates."""

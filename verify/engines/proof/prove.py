@@ -6,7 +6,7 @@ finds an input on which a claim fails.
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
 
@@ -187,7 +187,11 @@ class Prover:
             self.holds(block)
 
         judge = ByBlocks(MeteredLogic(BUDGET, self.effort), calls)
-        missing = self.lemmas.by_blocks(claim, anchor, judge, attempt)
+        second = None
+        if _is_controlled(claim):  # Each logic has bits of its own, so only the blocks are shared.
+            others = replace(calls, earlier={})
+            second = ByBlocks(MeteredLogic(BUDGET, self.effort), others)
+        missing = self.lemmas.by_blocks(claim, anchor, judge, attempt, second)
         if isinstance(missing, Gap):
             return Obstacle(claim.circuit, _not_shown(missing.task), missing.suspect)
         return None if missing is None else self.obstacles[missing]
@@ -271,6 +275,14 @@ def _not_shown(task: Task) -> str:
     return (
         f"was not proved from its blocks, as it could not be shown that {sentence.format(*values)}"
     )
+
+
+def _is_controlled(claim: Claim) -> bool:
+    """Whether the contract chooses by the first free bit, as those of `Circuit.controlled` do."""
+    if not (free := spans(claim.circuit)) or free[0].bits != 1:
+        return False
+    choices = (each.args[0] for each in nodes(*claim.contract.expressions()) if each.op == "if")
+    return any(each.op == "var" and each.data == free[0].register.name for each in choices)
 
 
 def _is_better_by_gates(claim: Claim) -> bool:
