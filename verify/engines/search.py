@@ -9,7 +9,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from ...netlist import limits
-from ...netlist.arguments import specialised
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
 from ..claims.batch import Batch
@@ -63,8 +62,7 @@ class Search:
     @cached_property
     def _program(self) -> Program:
         """Linked only once an input is to be run, which a proof may never need."""
-        circuit, *other = map(specialised, self._claim.circuits)
-        return link(replace(self._claim, circuit=circuit, other=next(iter(other), None)))
+        return link(self._claim)
 
     @cached_property
     def outcomes(self) -> Outcomes:

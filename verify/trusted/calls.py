@@ -83,6 +83,7 @@ class Calls:
     """With these, many repeats of a block are a few calls of its powers."""
     undoes: Undoes = field(default_factory=Undoes)
     follows_assertions: bool = False
+    follows_conjugations: bool = True
     _mirrored: dict[Circuit, list[Mirrored]] = field(default_factory=dict)
     _measurements: dict[Circuit, int] = field(default_factory=dict)
 
@@ -104,6 +105,8 @@ class Calls:
 
     def mirrored(self, block: Circuit) -> list[Mirrored]:
         """The conjugations of a block whose uncomputation need not be run."""
+        if not self.follows_conjugations:
+            return []
         if block not in self._mirrored:
             self._mirrored[block] = list(mirrored_in(block, self.undoes))
         return self._mirrored[block]

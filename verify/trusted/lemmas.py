@@ -5,6 +5,7 @@ can make a false claim hold.
 """
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...netlist.circuit import Circuit
@@ -15,7 +16,7 @@ from .diagrams import Diagrams
 from .doubts import Judge, Task, doubts_of
 from .enumeration import TruthTables
 from .gates import ByGates
-from .logic.graph import FALSE, TRUE, Bit, TooLargeError
+from .logic.graph import FALSE, TRUE, Bit, Logic, TooLargeError
 from .logic.lower import free_values
 from .merging import MergingLogic
 from .quadratic import Quadratics
@@ -80,20 +81,24 @@ class Lemmas:
         anchor: Anchor,
         judge: ByBlocks,
         attempt: Callable[[Circuit], object],
-        second: ByBlocks | None = None,
+        second: Logic | None = None,
     ) -> Gap | Circuit | None:
         """Let contracts stand in, and ask for an `attempt` at the lemma of each that did.
 
-        With a second judge, the first takes the inputs whose first free bit is 0, and it the rest.
+        With a second logic, the inputs whose first free bit is 1 are a case of their own.
         Returns what could not be shown, or the first block whose lemma is missing.
         """
-        cases: list[tuple[ByBlocks, Bit | None]] = (
-            [(judge, None)] if second is None else [(judge, FALSE), (second, TRUE)]
-        )
+        cases: list[tuple[ByBlocks, Bit | None]] = [(judge, None)]
+        if second is not None:
+            # A contract leaves out its block's global sign. So the same calls must stand in for
+            # both cases, and no uncomputation may be skipped in just one.
+            calls = replace(judge.calls, earlier={}, follows_conjugations=False)
+            other = ByBlocks(second, replace(calls, earlier={}))
+            cases = [(ByBlocks(judge.logic, calls), FALSE), (other, TRUE)]
         for each, case in cases:
             if gap := _gap(claim, anchor, each, case):
                 return gap
-        for block in (block for each, _ in cases for block in each.calls.used):
+        for block in judge.calls.used:
             attempt(block)
             if Claim(block) not in self:
                 return block

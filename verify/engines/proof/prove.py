@@ -6,7 +6,7 @@ finds an input on which a claim fails.
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
 
@@ -187,10 +187,7 @@ class Prover:
             self.holds(block)
 
         judge = ByBlocks(MeteredLogic(BUDGET, self.effort), calls)
-        second = None
-        if _is_controlled(claim):  # Each logic has bits of its own, so only the blocks are shared.
-            others = replace(calls, earlier={})
-            second = ByBlocks(MeteredLogic(BUDGET, self.effort), others)
+        second = MeteredLogic(BUDGET, self.effort) if _is_controlled(claim) else None
         missing = self.lemmas.by_blocks(claim, anchor, judge, attempt, second)
         if isinstance(missing, Gap):
             return Obstacle(claim.circuit, _not_shown(missing.task), missing.suspect)

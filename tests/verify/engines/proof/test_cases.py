@@ -1,5 +1,7 @@
 """A controlled circuit is proved from its blocks once with the control off, and once with it on."""
 
+from dataclasses import replace
+
 import pytest
 
 import toffolio
@@ -48,3 +50,27 @@ def test_each_case_and_the_sign_between_them_must_be_right(fault, is_right, anch
 def test_a_controlled_modular_product_is_proved_by_its_blocks(modulus):
     circuit = toffolio.generate("mod-multiply", modulus=modulus).controlled()
     assert Prover().by_blocks(Claim(circuit), {"control": 1, "a": 2, "b": 3, "out": 0})
+
+
+def test_a_block_s_own_global_sign_cannot_hide_a_sign_between_the_cases():
+    """It stands in, and its mirror image does not. The middle disturbs them only in one case."""
+    c = toffolio.Builder("minus one")
+    (wire,) = c.register("a", 1)
+    for _ in range(2):
+        c.x(wire)
+        c.z(wire)
+    c.promise({})
+    block = c.finish()
+
+    c = toffolio.Builder("signed by its control")
+    (control,), (a,) = c.register("control", 1), c.register("a", 1)
+    with c.computed(toffolio.Builder.call, block, a):
+        c.cx(control, a)
+    c.z(control)
+    c.promise({"a": "a + 1 if control else a"})
+    circuit = c.finish()
+    forwards, backwards = circuit.calls
+    unnamed = replace(backwards, circuit=replace(backwards.circuit, origin=None))
+    circuit = replace(circuit, calls=(forwards, unnamed))
+    assert toffolio.verify(circuit, method="exhaustive").ok is False
+    assert not Prover().by_blocks(Claim(circuit), {"control": 0, "a": 0})
