@@ -1,4 +1,4 @@
-"""The comments by which a flat file keeps its blocks. docs/files.md describes them.
+"""The comments by which a flat file keeps its blocks. docs/toolchains.md describes them.
 
     // block 1 {"name": "add", "width": 11, "gates": 27, "registers": [...], "contract": {...}}
     // call 1 on 0..7,12,9..10

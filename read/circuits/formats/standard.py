@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from inspect import signature
 from math import pi
 
@@ -142,7 +143,7 @@ def _with_controls(count: int, base: Definition) -> Definition:
     def expand(*angles: float) -> list[Op]:
         return controlled(base.expand(*angles), base.width, [1] * count)
 
-    return Definition(base.width + count, base.angles, expand)
+    return Definition(base.width + count, base.angles, expand if base.angles else cache(expand))
 
 
 def _relative_phase_toffolis() -> dict[str, Definition]:

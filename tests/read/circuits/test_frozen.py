@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 import toffolio
+from toffolio.read.circuits.blocks.tree import with_blocks
 
 FROZEN = Path(__file__).with_name("frozen")
 ADDERS = sorted(path.name for path in FROZEN.glob("add_*") if path.name != "add_1.bc")
@@ -43,3 +44,18 @@ def test_an_unlookup_without_its_global_sign_still_verifies():
 )
 def test_what_format_2_adds(name):
     assert toffolio.verify(FROZEN / name).ok
+
+
+@pytest.mark.parametrize("name", ["loop_3.kmx", "loop_3.qasm2"])
+def test_what_format_3_adds(name):
+    """b += 2a + table[a]: three rounds of an adder, one on a word that is looked up, one back."""
+    circuit = toffolio.load(FROZEN / name)
+    assert toffolio.verify(circuit, method="proved").verdict == "proved"
+    tree = with_blocks(circuit)
+    loop, lookup, _, unlookup, back = tree.calls
+    assert (loop.repeat, repr(loop.circuit.contract)) == (3, "b = b + a")
+    assert str(loop.invariant.condition) == "final(b) == (b + index * a) % 4"
+    assert back.circuit.origin is loop.circuit
+    assert lookup.circuit.origin.name == unlookup.circuit.name
+    assert tree.gates.conjugations == ((1, 2, 3),)
+    assert [(row, list(each.ghosts)) for row, each in tree.gates.assertions] == [(1, ["g"])]

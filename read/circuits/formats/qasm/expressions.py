@@ -74,6 +74,12 @@ class Expressions:
             return self._prefixed()
         return self.indexed(self.scanner.name())
 
+    def operands(self) -> list[Expression]:
+        """Those of a gate, with the semicolon. In a definition they are plain names, and many."""
+        if names := self.scanner.names_to_semicolon():
+            return [partial(_look_up, name) for name in names]
+        return self.scanner.listed(self.operand, ";")
+
     def call(self, name: str) -> Callable[[Scope], Value | None]:
         """The arguments in brackets after the name of a function or a subroutine."""
         known: dict[str, tuple[int, Callable[..., Value | None]]] = {

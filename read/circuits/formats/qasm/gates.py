@@ -120,7 +120,7 @@ class KnownGates:
         if definition is None and name not in _ANY_WIDTH:
             raise unknown("gate", name, [*self.defined, *self.library, *_ANY_WIDTH])
         angles = self._angles()
-        operands = scanner.listed(self._grammar.operand, ";")
+        operands = self._grammar.operands()
         definition = definition or many_controlled_x(max(len(operands), 1))
         if len(angles) != definition.angles:
             raise ToffolioError(

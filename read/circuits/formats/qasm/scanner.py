@@ -22,6 +22,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _COMMENT = re.compile(r"\s*+(?://(.*)|/\*(?s:.*?)\*/)")
+_NAMES = re.compile(r" *+([a-z]\w*+(?:, *+[a-z]\w*+)*+);", re.ASCII)
 _NOTHING_AHEAD = (-1, "", 0)
 
 
@@ -102,6 +103,13 @@ class Scanner:
             if self.peek() != end and not self.accept(","):
                 raise self.surprise(f"',' or {end!r}", self.peek())
         return items
+
+    def names_to_semicolon(self) -> list[str] | None:
+        """Take a list of plain names with its semicolon in one step, if that is what follows."""
+        if not (match := _NAMES.match(self.text, self.position)):
+            return None
+        self.blamed = self.position = match.end()
+        return match[1].replace(",", " ").split()
 
     @contextmanager
     def nested(self) -> Iterator[None]:
