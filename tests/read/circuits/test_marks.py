@@ -193,6 +193,23 @@ def test_a_true_contract_on_a_block_hides_no_rare_fault(read):
     assert (report.verdict, report.counterexample.inputs["a"]) == ("wrong", rare)
 
 
+def test_a_failure_is_that_of_the_gates_and_names_the_block(read):
+    circuit = toffolio.generate("mod-multiply", modulus=2**13 - 1)
+    text = dumps(circuit, Options(unitary=True))
+    number = re.search(r'// block (\d+) \{"name": "add-word",', text)[1]
+    broken = text.replace(f"// return {number}\n", f"z a[0];\n// return {number}\n", 1)
+    assert "block" in toffolio.verify(read(broken), method="proved").counterexample.detail
+    lying = broken.replace('"ands": ""', '"ands": "0..99"')
+    found, plain = (toffolio.verify(read(each)) for each in (lying, without_marks(lying)))
+    assert found.counterexample == plain.counterexample
+
+
+def test_a_marked_file_without_a_contract_asks_for_one(read):
+    text = re.sub(r"// (contract|output) .*\n", "", dumps(toffolio.generate("add", n=3)))
+    with pytest.raises(toffolio.ToffolioError, match="no contract"):
+        toffolio.verify(read(text))
+
+
 def test_a_measurement_that_is_read_outside_its_call_makes_no_block(read):
     text = dumps(toffolio.generate("unlookup", table=[3, 1, 2, 0]))
     assert with_blocks(read(text)).calls

@@ -1,7 +1,6 @@
 """What QIR's quantum instructions and its runtime's functions do."""
 
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
 
@@ -10,12 +9,12 @@ from .....netlist.errors import ToffolioError, brief
 from .....netlist.gates import COLUMNS, GATE, NONE, OUTCOME, WIRES
 from .....netlist.register import Register, Wire
 from ...conditions import Condition, Parity
-from ...operations import Op, inverse, moved
+from ...operations import inverse, moved
 from ...passes.measurements import times_read
 from ...passes.timeline import Timeline
 from ...tape import READ, RESET, Tape
 from ..qasm.values import Value, holding, real
-from ..standard import STANDARD
+from ..standard import SINGLE_ROWS, STANDARD
 from .classical import Operand, known
 from .module import Module
 
@@ -81,7 +80,11 @@ class Device:
         wires = [self._wire(each) for each in arguments[gate.angles :]]
         if len(set(wires)) < len(wires):
             raise ToffolioError(f"{name} is given a qubit twice. Use distinct qubits.")
-        ops = gate.expand(*angles) if angles else _without_angles(name)
+        if name in SINGLE_ROWS and not adjoint and list(map(len, condition)) in ([], [1]):
+            (outcome,) = condition[0] if condition else (NONE,)
+            self._tape.row(SINGLE_ROWS[name], *wires, outcome=outcome)
+            return
+        ops = gate.expand(*angles)
         self._tape.apply(moved(inverse(ops) if adjoint else ops, wires), condition)
 
     def _measure(self, name: str, arguments: Sequence[Operand]) -> None:
@@ -115,15 +118,11 @@ class Device:
         return real(known(value))
 
     def _wire(self, pointer: Operand) -> Wire:
-        wire = _address(pointer)
-        limits.WIRES.check(wire + 1, f"qubit {brief(wire)}")
-        self._tape.width = max(self._tape.width, wire + 1)
+        wire = pointer if type(pointer) is int else _address(pointer)
+        if wire >= self._tape.width:
+            limits.WIRES.check(wire + 1, f"qubit {brief(wire)}")
+            self._tape.width = wire + 1
         return wire
-
-
-@cache
-def _without_angles(name: str) -> Sequence[Op]:
-    return _GATES[name].expand()
 
 
 def _counted(name: str, arguments: Sequence[Operand], count: int) -> Sequence[Operand]:
