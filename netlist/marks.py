@@ -28,6 +28,8 @@ CALL, REPEAT, RETURN = "call", "repeat", "return"
 
 _MARK = re.compile(rf"({CALL}|{REPEAT}|{RETURN}) ([0-9]+)(?: on ([0-9.,]+))?")
 _RANGE = re.compile(r"([0-9]{1,9})(?:\.\.([0-9]{1,9}))?")
+_NUMBERS_A_GATE, _SPARE_NUMBERS = 32, 10**7
+"""A few ranges could ask for billions. The calls of the catalogue have a few wires a gate."""
 
 
 class Mark(NamedTuple):
@@ -73,14 +75,27 @@ def ranges_of(numbers: Sequence[int] | NDArray[np.integer]) -> str:
     return ",".join([str(first) if first == last else f"{first}..{last}" for first, last in runs])
 
 
-def numbers_in(ranges: str, bound: int) -> list[int]:
-    """The numbers of a text that `ranges_of` wrote. They must differ, and be below `bound`."""
-    numbers: list[int] = []
-    for text in ranges.split(",") if ranges else ():
-        ends = _RANGE.fullmatch(text)
-        if ends is None or (last := int(ends[2] or ends[1])) >= bound or len(numbers) >= bound:
-            raise ToffolioError(f"{brief(text)} is no range below {bound}.")
-        numbers += range(int(ends[1]), last + 1)
-    if len(set(numbers)) < len(numbers):
-        raise ToffolioError(f"{brief(ranges)} holds a number twice.")
-    return numbers
+class Ranges:
+    """Reads what `ranges_of` wrote, for a circuit of so many gates."""
+
+    def __init__(self, gates: int) -> None:
+        self._left = _SPARE_NUMBERS + _NUMBERS_A_GATE * gates
+
+    def spend(self, count: int) -> None:
+        """Count so many numbers, and refuse them if the marks have asked for too many."""
+        self._left -= count
+        if self._left < 0:
+            raise ToffolioError("the marks name far more wires than the circuit has gates.")
+
+    def numbers(self, ranges: str, bound: int) -> list[int]:
+        """The numbers in order. They must differ, and be below `bound`."""
+        numbers: list[int] = []
+        for text in ranges.split(",") if ranges else ():
+            ends = _RANGE.fullmatch(text)
+            if ends is None or (last := int(ends[2] or ends[1])) >= bound:
+                raise ToffolioError(f"{brief(text)} is no range below {bound}.")
+            self.spend(len(run := range(int(ends[1]), last + 1)))
+            numbers += run
+        if len(set(numbers)) < len(numbers):
+            raise ToffolioError(f"{brief(ranges)} holds a number twice.")
+        return numbers

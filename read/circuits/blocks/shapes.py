@@ -5,7 +5,6 @@ A mark that does not fit is passed over, and the gates of its call stay in the c
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,16 +13,13 @@ from numpy.typing import NDArray
 from ....netlist import limits
 from ....netlist.errors import ToffolioError
 from ....netlist.gates import GATE, NONE, OUTCOME, WIRES, Gate, Gates, Ops
-from ....netlist.marks import CALL, REPEAT, WHOLE, Mark, Marks, numbers_in
+from ....netlist.marks import CALL, REPEAT, WHOLE, Mark, Marks, Ranges
 from ..passes.measurements import reuse_outcomes
 from ..passes.timeline import Rows
 from .confirm import measurements_read
 from .descriptions import Description
 
 Places = NDArray[np.int32]
-
-_WIRES_A_ROW, _SPARE_WIRES = 100, 10**7
-"""The calls' wires, in all. Ours have under 4 a gate, and a few marks could ask for billions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +55,10 @@ class _Open:
 def shape_of(
     gates: Gates, width: int, marks: Marks, described: Mapping[str, Description], fixed: Rows | None
 ) -> Shape:
-    """The whole circuit. The `fixed` rows keep their gate, and with None so do all the others."""
+    """The whole circuit. The `fixed` rows keep their gate, and with None so do all the others.
+
+    Marks that name too many wires are refused.
+    """
     cutter = _Cutter(gates, width, described, fixed)
     for mark, row in zip(marks.marks, marks.rows, strict=True):
         cutter.meet(mark, row)
@@ -82,14 +81,13 @@ class _Cutter:
         self._shapes: dict[object, Shape] = {}
         self._places = np.full(width + 1, NONE, np.int32)
         """The place of each wire in the call that is being closed. The last entry is for NONE."""
-        self._wires_left = _SPARE_WIRES + _WIRES_A_ROW * len(gates)
-        self._numbers = lru_cache(maxsize=None)(_numbers)
+        self._ranges = Ranges(len(gates))
+        self._parsed: dict[tuple[str | tuple[int, ...], int], Rows] = {}
 
     def meet(self, mark: Mark, row: int) -> None:
         if mark.verb == CALL:
             outer = self._stack[-1 if mark.is_nested else 0].wires
-            if self._wires_left > 0:
-                self._open(mark.block, outer[self._numbers(mark.wires, len(outer))], row)
+            self._open(mark.block, outer[self._numbers(mark.wires, len(outer))], row)
             return
         for depth in range(len(self._stack) - 1, 0, -1):
             if self._stack[depth].block == mark.block:
@@ -105,9 +103,20 @@ class _Cutter:
         return self._cut(self._stack[0], len(self._ops)).shape
 
     def _open(self, block: str, wires: Places, row: int) -> None:
-        self._wires_left -= len(wires)
-        if len(self._stack) <= limits.NESTING.most and self._wires_left > 0:
+        self._ranges.spend(len(wires))
+        if len(self._stack) <= limits.NESTING.most:
             self._stack.append(_Open(block, wires, row))
+
+    def _numbers(self, wires: str | tuple[int, ...], bound: int) -> Rows:
+        """The wires of a mark, or none if they do not fit."""
+        if (wires, bound) not in self._parsed:
+            try:
+                numbers = self._ranges.numbers(wires, bound) if isinstance(wires, str) else wires
+            except ToffolioError:
+                numbers = ()
+            fits = max(numbers, default=0) < bound
+            self._parsed[wires, bound] = np.array(numbers if fits else (), np.intp)
+        return self._parsed[wires, bound]
 
     def _give_up_below(self, depth: int) -> None:
         """The calls in a call that was never closed go to its caller."""
@@ -181,13 +190,3 @@ def _lives(ops: Ops) -> tuple[Rows, Rows]:
     first[rows] = sources
     np.maximum.at(last, sources, rows)
     return first, last
-
-
-def _numbers(wires: str | tuple[int, ...], bound: int) -> Rows:
-    """The wires of a mark, or none if they do not fit."""
-    if isinstance(wires, tuple):
-        return np.array(wires if max(wires, default=0) < bound else (), np.intp)
-    try:
-        return np.array(numbers_in(wires, bound), np.intp)
-    except ToffolioError:
-        return np.empty(0, np.intp)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....netlist.circuit import Call, Circuit
+from ....netlist.errors import ToffolioError
 from ....netlist.gates import GATE, Gate, Gates, join
 from ....netlist.marks import WHOLE
 from ....netlist.mirrors import Undoes
@@ -34,12 +35,12 @@ def with_blocks(circuit: Circuit, *, ands_as_read: bool = False) -> Circuit:
     flat, marks = with_rotations(circuit) if circuit.calls else circuit, reading.marks
     fixed = None if ands_as_read else np.array(reading.lowered, np.intp)
     try:
-        described = descriptions_in(marks.lines, flat.registers, flat.width, len(flat.gates))
+        described = descriptions_in(marks.lines, flat)
         shape = shape_of(flat.gates, flat.width, marks, described, fixed)
         gates, calls = _Blocks(shape, described).body(shape, described.get(WHOLE))
         tree = replace(flat, gates=gates, calls=calls)
         return tree if is_faithful(tree, flat) else circuit
-    except RecursionError:  # Blocks may claim to be the inverses of one another, in a long chain.
+    except (ToffolioError, RecursionError):  # Blocks may claim to undo one another, in a chain.
         return circuit
 
 

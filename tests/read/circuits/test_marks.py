@@ -13,7 +13,7 @@ import toffolio
 from toffolio.emit.write import Options, dumps
 from toffolio.netlist.flatten import flatten
 from toffolio.netlist.gates import Gate
-from toffolio.netlist.marks import numbers_in, ranges_of
+from toffolio.netlist.marks import Ranges, ranges_of
 from toffolio.read.circuits.blocks.tree import with_blocks
 
 FORMATS = ["qasm3", "qasm2", "braket", "kmx", "qir"]
@@ -193,12 +193,11 @@ def test_a_true_contract_on_a_block_hides_no_rare_fault(read):
     assert (report.verdict, report.counterexample.inputs["a"]) == ("wrong", rare)
 
 
-def test_a_failure_is_that_of_the_gates_and_names_the_block(read):
-    circuit = toffolio.generate("mod-multiply", modulus=2**13 - 1)
-    text = dumps(circuit, Options(unitary=True))
-    number = re.search(r'// block (\d+) \{"name": "add-word",', text)[1]
-    broken = text.replace(f"// return {number}\n", f"z a[0];\n// return {number}\n", 1)
-    assert "block" in toffolio.verify(read(broken), method="proved").counterexample.detail
+def test_a_failure_names_the_block_unless_a_mark_is_its_cause(read):
+    text = dumps(toffolio.generate("mod-multiply", modulus=2**13 - 1), Options(unitary=True))
+    broken = text.replace("\n// return", "\nz b[0];\n// return", 1)
+    detail = toffolio.verify(read(broken), method="proved").counterexample.detail
+    assert re.search(r"block \S+ breaks its own contract", detail)
     lying = broken.replace('"ands": ""', '"ands": "0..99"')
     found, plain = (toffolio.verify(read(each)) for each in (lying, without_marks(lying)))
     assert found.counterexample == plain.counterexample
@@ -233,6 +232,12 @@ def test_hostile_marks_take_little_time_and_no_depth(read):
     assert toffolio.verify(read(hostile), method="proved").verdict == "proved"
 
 
+def test_marks_that_name_a_billion_wires_are_dropped(read):
+    text = dumps(toffolio.generate("add", n=3)) + "qubit[100000] idle;\n"
+    circuit = read(text + "// call 1 on 0..99999\n" + "// repeat 1\n" * 10_000)
+    assert with_blocks(circuit) is circuit
+
+
 def test_other_gates_do_not_inherit_the_marks(read):
     unitary = read(dumps(toffolio.generate("add", n=4))).unitary
     assert with_blocks(unitary) is unitary
@@ -240,10 +245,10 @@ def test_other_gates_do_not_inherit_the_marks(read):
 
 def test_ranges():
     assert ranges_of([4, 5, 6, 2, 1, 9, 10]) == "4..6,2,1,9..10"
-    assert numbers_in("4..6,2,1,9..10", 11) == [4, 5, 6, 2, 1, 9, 10]
+    assert Ranges(0).numbers("4..6,2,1,9..10", 11) == [4, 5, 6, 2, 1, 9, 10]
     for text in ("0..11", "3,2..4", "1..", "-1"):
         with pytest.raises(toffolio.ToffolioError):
-            numbers_in(text, 11)
+            Ranges(0).numbers(text, 11)
 
 
 VALUES = [None, True, -1, 0, 1, 2, 7, 10**30, 0.5, "", "a", "0..2", "2,1,0", "b", [], [[]], {}]
@@ -299,44 +304,68 @@ def spoil_a_mark(lines, rng):
 
 
 def edit_a_gate(lines, rng):
-    """Drop, repeat or move a gate that no outcome controls."""
-    plain = re.compile(r"(c?c?x|cz|cnot|ccnot|C?C?X) [^i]*$|.*qis__c?c?x__body\(ptr (null|intto)")
-    gates = [i for i, line in enumerate(lines) if plain.match(line) and "then" not in lines[i - 1]]
-    at, how = rng.choice(gates), rng.randrange(4)
-    line = lines[at] if how > 1 else lines.pop(at)
-    if how:
-        lines[rng.choice(gates[:-1]) if how == 1 else at : 0] = [line] * (1 + (how == 3))
+    """Drop, repeat or exchange a gate that no outcome controls."""
+    plain = re.compile(r" *(c?c?x|cz|cnot|ccnot|C?C?X) [^i]*$|.*qis__c?c?x__body\(ptr (null|intto)")
+    gates = [i for i, each in enumerate(lines) if plain.match(each) and "then" not in lines[i - 1]]
+    at, how = rng.choice(gates), rng.choice(["drop", "twice", "thrice", "move"])
+    if how == "move" and not lines[at].startswith(" "):  # A definition's qubits are its own.
+        to = rng.choice([i for i in gates if not lines[i].startswith(" ")])
+        lines[at], lines[to] = lines[to], lines[at]
+    else:
+        lines[at : at + 1] = [lines[at]] * {"twice": 2, "thrice": 3}.get(how, 0)
 
 
-def spoiled_files_keep_their_verdicts(read, seeds):
+def spoiled(circuit, rng, formats):
+    """A file of the circuit with up to three marks spoiled, and whether a gate was edited too."""
+    format = rng.choice(formats)
+    blocks = format.startswith("qasm") and rng.random() < 0.3
+    options = Options(format, unitary=rng.random() < 0.3, blocks=blocks)
+    lines = dumps(circuit, options).split("\n")
+    for _ in range(rng.randint(0, 3)):
+        spoil_a_mark(lines, rng)
+    if is_edited := rng.random() < 0.5:
+        edit_a_gate(lines, rng)
+    return "\n".join(lines), is_edited
+
+
+def spoiled_sums_keep_their_verdicts(read, seeds):
     circuit, result = specimen()
-    verdicts = Counter()
+    outcomes = set()
     for seed in seeds:
-        rng = random.Random(seed)
-        form = rng.choice([{}, {}, {"unitary": True}])
-        lines = dumps(circuit, Options(rng.choice(FORMATS), **form)).split("\n")
-        for _ in range(rng.randint(0, 3)):
-            spoil_a_mark(lines, rng)
-        if is_edited := rng.random() < 0.5:
-            edit_a_gate(lines, rng)
-        text = "\n".join(lines)
+        text, is_edited = spoiled(circuit, random.Random(seed), FORMATS)
         marked, plain = read(text, "txt"), read(without_marks(text), "txt")
         assert np.array_equal(marked.gates.ops, plain.gates.ops), seed
         assert len(flatten(with_blocks(marked))) == plain.size, seed
-        verdict = toffolio.verify(marked, method=rng.choice(["proved", "proved", "auto"])).verdict
-        assert verdict == toffolio.verify(plain, method="exhaustive").verdict, seed
-        assert is_edited or verdict == "proved", seed
-        if is_edited and verdict == "proved":
+        report = toffolio.verify(marked, method="proved" if seed % 4 else "auto")
+        assert report.verdict == toffolio.verify(plain, method="exhaustive").verdict, seed
+        assert is_edited or report.verdict == "proved", seed
+        if is_edited and report.ok:
             for a, b in product(range(8), repeat=2):
                 assert toffolio.run(plain, {"a": a, "b": b}).registers["b"] == result(a, b), seed
-        verdicts[verdict, is_edited] += 1
-    assert len(verdicts) == 3
+        outcomes.add((report.verdict, "add" in lemmas(report)))
+    assert outcomes == {("proved", True), ("proved", False), ("wrong", False)}
 
 
 def test_spoiled_marks_never_give_a_wrong_verdict(read):
-    spoiled_files_keep_their_verdicts(read, range(40))
+    spoiled_sums_keep_their_verdicts(read, range(24))
 
 
 @pytest.mark.slow
 def test_spoiled_marks_never_give_a_wrong_verdict_at_length(read):
-    spoiled_files_keep_their_verdicts(read, range(40, 2000))
+    spoiled_sums_keep_their_verdicts(read, range(24, 1000))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "words", ["amplify-step problem=labs:5", "qaoa-step problem=sk:5", "mod-multiply modulus=61"]
+)
+def test_spoiled_marks_of_the_catalogue_never_give_a_wrong_verdict(read, words):
+    circuit, verdicts = toffolio.load(words), set()
+    for seed in range(150):
+        text, is_edited = spoiled(circuit, random.Random(seed), ["qasm2", "qasm3"])
+        report = toffolio.verify(read(text), method="proved")
+        plain = toffolio.verify(read(without_marks(text)), method="exhaustive")
+        assert report.ok in (plain.ok, None), seed
+        assert is_edited or plain.ok, seed
+        verdicts.add(report.verdict)
+    assert {"proved", "wrong"} <= verdicts

@@ -80,7 +80,8 @@ class Device:
         wires = [self._wire(each) for each in arguments[gate.angles :]]
         if len(set(wires)) < len(wires):
             raise ToffolioError(f"{name} is given a qubit twice. Use distinct qubits.")
-        if name in SINGLE_ROWS and not adjoint and list(map(len, condition)) in ([], [1]):
+        is_one_row = name in SINGLE_ROWS and not (angles or adjoint)
+        if is_one_row and list(map(len, condition)) in ([], [1]):
             (outcome,) = condition[0] if condition else (NONE,)
             self._tape.row(SINGLE_ROWS[name], *wires, outcome=outcome)
             return
