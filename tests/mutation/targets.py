@@ -8,6 +8,10 @@ AMPLITUDES = "tests/verify/engines/amplitudes tests/verify/inputs/test_condition
 RULES = "tests/verify/engines/lifting/test_rules.py"
 NEAR_MISSES = "tests/read/circuits/test_near_misses.py"
 PROOF = "tests/verify/engines/proof tests/verify/test_random_circuits.py"
+ASSERTIONS = (
+    "tests/verify/engines/proof/test_facts.py tests/verify/engines/proof/test_assertions.py"
+)
+CONJUGATIONS = "tests/verify/engines/proof/test_conjugations.py"
 LOGIC = "tests/verify/engines/logic tests/verify/engines/proof/test_wrong_gates.py"
 LIFTING = "tests/verify/engines/lifting/test_wrong_lifts.py"
 CLAIMS = "tests/verify/claims"
@@ -45,7 +49,13 @@ TARGETS = {
     "verify/trusted": PROOF,
     "verify/trusted/logic": f"{LOGIC} {CLAIMS}",
     "verify/trusted/spans.py": f"{CLAIMS} tests/verify/inputs",
-    "netlist/mirrors.py": PROOF,
+    "verify/trusted/assertions.py": ASSERTIONS,
+    "verify/trusted/facts.py": ASSERTIONS,
+    "verify/trusted/integers.py": ASSERTIONS,
+    "verify/trusted/premises.py": ASSERTIONS,
+    "verify/trusted/conjugations.py": CONJUGATIONS,
+    "verify/trusted/enumeration.py": "tests/verify/engines/proof/test_enumeration.py",
+    "netlist/mirrors.py": f"{CONJUGATIONS} tests/verify/engines/proof/test_wrong_calls.py",
     "netlist/arguments.py": "tests/netlist/test_arguments.py",
     "verify/inputs/solutions.py": "tests/verify/inputs",
     "verify/inputs/legal.py": f"{CLAIMS} tests/verify/inputs",
