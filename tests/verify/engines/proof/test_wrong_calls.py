@@ -11,6 +11,7 @@ from check_specimens import holds
 import toffolio
 from toffolio import Builder
 from toffolio.netlist.mirrors import Undoes
+from toffolio.verify.trusted.calls import Calls, Powers, StandIn
 
 WIDTH = 32
 NEEDLE = 0x9E37_79B9
@@ -220,3 +221,41 @@ def test_a_rotation_is_not_undone_by_itself():
     block = c.finish()
     assert Undoes()[block.inverse, block]
     assert not Undoes()[block, block]
+
+
+def test_a_proposed_stand_in_must_have_the_gates_of_its_block():
+    def block(gate, inner, role="input"):
+        c = Builder()
+        a = c.register("a", 2, role=role)
+        gate(c, *a)
+        c.call(inner, a[:1], a[1:])
+        c.promise({})
+        return c.finish()
+
+    def fits(stand_in):
+        return bool(Calls({ours: stand_in}).stand_ins)
+
+    add = toffolio.generate("add", n=1)
+    ours, theirs = block(Builder.cx, add), block(Builder.cz, add.inverse)
+    garbage = block(Builder.cx, add, "garbage").registers
+    assert fits(StandIn(replace(ours, name="alike")))
+    assert fits(StandIn(replace(ours.inverse, contract=ours.contract), is_reversed=True))
+    assert not fits(StandIn(replace(ours, gates=theirs.gates)))
+    assert not fits(StandIn(replace(ours, calls=theirs.calls)))
+    assert not fits(StandIn(replace(ours, width=3)))
+    assert not fits(StandIn(ours, is_reversed=True))
+    assert not fits(StandIn(replace(ours.inverse, contract=ours.contract, registers=garbage), True))
+
+
+def test_a_power_whose_contract_leaves_a_result_open_does_not_stand_in():
+    add = toffolio.generate("add", n=4)
+    (call,) = repeated_call(add).calls
+    for ensures, stands_in in (((), True), ((toffolio.final("b") >= 0,), False)):
+        powers = Powers(lambda _, ensures=ensures: toffolio.Contract(ensures=ensures))
+        assert bool(Calls({add: StandIn(add)}, powers=powers).by_powers(call)) is stands_in
+
+
+def repeated_call(block):
+    c = Builder()
+    c.call(block, c.register("a", 4), c.register("b", 4), repeat=101)
+    return c.finish()
