@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from ..netlist import limits
 from ..netlist.circuit import Circuit
 from ..netlist.contracts.actions import Action, Distribution, PhaseOracle, Undefined
 from ..netlist.errors import ToffolioError
@@ -92,6 +93,8 @@ def _check_action(
 
 def _unless_decided(claim: Claim, action: Action, options: Options, undecided: Report) -> Report:
     """A simulation of the whole may still find a failing input, or try every one."""
+    if claim.circuit.size > limits.EXPANDED_GATES.most:
+        return undecided
     with suppress(UndecidedError, TooManyAmplitudesError, OutOfTimeError):
         report = _check_whole(claim, action, options)
         if report.verdict in ("wrong", "proved"):
@@ -106,34 +109,29 @@ def _simulate(
     circuit = claim.circuit
     arithmetic = parts_of(circuit, with_actions=False)
     if (failure := _check_parts(list(arithmetic), options, known)) is not None:
-        return _after_failed_part(claim, action, options, failure)
+        return failure
     try:
         report = _check_whole(claim, action, options)
     except UndecidedError as error:
         return Report(None, "amplitudes", 0, note=str(error))
     except TooManyAmplitudesError as error:
-        return _check_in_parts(claim, action, str(error), options, known)
+        return _check_in_parts(circuit, str(error), options, known)
     if not report:
         return report
     of_blocks = (lemma for part in arithmetic for lemma in known[part].lemmas)
-    return replace(report, lemmas=(*of_blocks, *report.lemmas))
-
-
-def _after_failed_part(claim: Claim, action: Action, options: Options, failure: Report) -> Report:
-    """An author is held to a block's contract. In a file it is a mark, and the whole decides."""
-    if claim.circuit.reading is None:
-        return failure
-    assert failure.counterexample is not None
-    note = f"The whole was not seen to fail, but {failure.counterexample.detail}"
-    return _unless_decided(claim, action, options, Report(None, "amplitudes", 0, note=note))
+    unproved = dict.fromkeys(part.name for part in arithmetic if known[part].verdict != "proved")
+    note = f"Of its blocks, these were not proved: {', '.join(unproved)}." if unproved else ""
+    return replace(
+        report, lemmas=(*of_blocks, *report.lemmas), note=f"{report.note} {note}".strip()
+    )
 
 
 def _check_in_parts(
-    claim: Claim, action: Action, reason: str, options: Options, known: dict[Circuit, Report]
+    circuit: Circuit, reason: str, options: Options, known: dict[Circuit, Report]
 ) -> Report:
-    circuit, parts = claim.circuit, parts_of(claim.circuit)
+    parts = parts_of(circuit)
     if (failure := _check_parts(list(parts), options, known)) is not None:
-        return _after_failed_part(claim, action, options, failure)
+        return failure
     report = report_on_parts(
         circuit, [(known[part], gates) for part, gates in parts.items()], reason
     )

@@ -19,6 +19,7 @@ SEARCH = (
     "tests/verify/engines/test_bits.py tests/verify/inputs/test_conditions.py"
     " tests/verify/engines/proof/test_long_circuits.py"
 )
+STEP_PROOFS = "tests/verify/engines/steps/test_proofs.py"
 SLICED = (
     "tests/verify/engines/sliced tests/verify/engines/test_bits.py"
     " tests/verify/test_random_circuits.py"
@@ -75,7 +76,8 @@ TARGETS = {
     "verify/engines/lifting/state.py": LIFTING,
     # Steps and runs.
     "verify/engines/steps/layers.py": "tests/verify/engines/steps/test_wrong_layers.py",
-    "verify/engines/steps/thresholds.py": "tests/verify/engines/steps/test_wrong_thresholds.py",
+    "verify/trusted/steps": STEP_PROOFS,
+    "verify/engines/steps/proving.py": STEP_PROOFS,
     "verify/engines/steps/walks.py": "tests/verify/engines/steps/test_wrong_walks.py",
     "verify/engines/steps/entries.py": "tests/verify/engines/steps/test_wrong_walks.py",
     "verify/engines/steps/acceptance.py": "tests/verify/engines/steps/test_wrong_walks.py",
@@ -94,6 +96,6 @@ TARGETS = {
         ),
         "tests/verify/engines/steps/test_wrong_layers.py"
         " tests/verify/engines/steps/test_wrong_thresholds.py"
-        " tests/verify/engines/steps/test_wrong_walks.py",
+        f" tests/verify/engines/steps/test_wrong_walks.py {STEP_PROOFS}",
     ),
 }

@@ -226,6 +226,12 @@ def idle():
 
 
 @pytest.mark.usefixtures("simulated")
+def test_a_block_that_is_only_sampled_is_named(monkeypatch):
+    monkeypatch.setattr(dispatch, "check_bits", lambda *_: SAMPLED)
+    assert "not proved: listed." in toffolio.verify(calling(idle())).note
+
+
+@pytest.mark.usefixtures("simulated")
 def test_a_block_must_keep_its_contract_though_the_whole_does():
     assert [each.engine for each in toffolio.verify(calling(idle())).lemmas] == [
         "enumeration",
@@ -234,24 +240,17 @@ def test_a_block_must_keep_its_contract_though_the_whole_does():
     assert toffolio.verify(calling(*[circuit_of("x a0")] * 2)).verdict == "wrong"
 
 
-def test_a_false_contract_in_a_file_is_no_fault_of_the_whole():
-    def read(*blocks):
-        return calling(*blocks).with_reading(Reading())
-
-    assert toffolio.verify(read(*[circuit_of("x a0")] * 2)).verdict == "proved"
-    report = toffolio.verify(read(circuit_of("x a0")))
-    assert (report.verdict, report.scope) == ("wrong", "whole")
-
-
 def test_a_sample_is_no_answer_where_a_proof_is_asked_for(monkeypatch):
     monkeypatch.setattr(dispatch, "prove_step", lambda *_: UNDECIDED)
     assert toffolio.verify(calling(idle()), method="proved").verdict == "proved"
     assert toffolio.verify(calling(circuit_of("z a0")), method="proved").verdict == "wrong"
     monkeypatch.setattr(dispatch, "_check_whole", lambda *_: SAMPLED)
     assert toffolio.verify(calling(idle()), method="proved").verdict == "undecided"
-    report = toffolio.verify(calling(*[circuit_of("x a0")] * 2).with_reading(Reading()))
-    assert report.verdict == "undecided"
-    assert report.note.startswith("The whole was not seen to fail, but in its block")
+    monkeypatch.setattr(dispatch, "_check_whole", None)  # It is too long to be simulated.
+    c = toffolio.Builder()
+    c.call(idle(), c.register("a", 1), repeat=2**40)
+    c.promise(action=NO_TURN)
+    assert toffolio.verify(c.finish(), method="proved").verdict == "undecided"
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ from ...netlist import limits
 from ...netlist.contracts.actions import (
     Action,
     Amplify,
+    Controlled,
     Evolution,
     Layered,
     Mark,
@@ -27,13 +28,15 @@ from ...netlist.contracts.actions import (
     Steps,
 )
 from ...netlist.contracts.contract import Quantity
-from ...netlist.contracts.expr import Expr, popcount, total, var
+from ...netlist.contracts.expr import Expr, popcount, total, var, where
+from ...netlist.errors import ToffolioError
 from ...netlist.register import Register, Role
 from .batch import Batch
 
 T = TypeVar("T")
 
 HALF = Fraction(1, 2)
+_FAR = 2**64
 _FREE = (Role.INPUT, Role.GARBAGE, Role.DIRTY, Role.CLOBBERED)
 
 
@@ -123,15 +126,30 @@ def as_inputs(registers: Sequence[Register]) -> tuple[Register, ...]:
 
 def searched_in(free: Sequence[Register], action: Action) -> Sequence[Register]:
     """Those that a layer of Hadamards covers. A search covers all, whatever their names."""
+    if isinstance(action, Controlled):
+        return searched_in(free[1:], action.action)
     spins = [each for each in free if each.name == "spins" and not isinstance(action, Amplify)]
     return spins or free
+
+
+def control_of(registers: Sequence[Register], action: Action) -> Register | None:
+    """The register on which a controlled action waits."""
+    if not isinstance(action, Controlled):
+        return None
+    if len(registers) < 2 or len(registers[0]) > 1 or registers[0].role != Role.INPUT:
+        raise ToffolioError("a controlled action needs an input of one bit as its first register.")
+    return registers[0]
 
 
 def is_product(action: Action) -> bool:
     """Whether `factors_of` defines it."""
     if isinstance(action, Steps):
         inner = (step.action for step in action.steps)
-        return bool(action.steps) and all(is_product(each) for each in inner)
+        return bool(action.steps) and all(
+            is_product(e) and not isinstance(e, Controlled) for e in inner
+        )
+    if isinstance(action, Controlled):  # Its layers must come in pairs, as they have no control.
+        return isinstance(action.action, Reflect | Mark | Evolution)
     return isinstance(action, Layered | PhaseOracle)
 
 
@@ -147,6 +165,8 @@ def factors_of(
     if isinstance(action, Start) or (from_zero and isinstance(action, Layered)):
         start = [Hadamards() if action.start is None else Flip(searched[0].name, action.start)]
     match action:
+        case Controlled(inner):
+            return _under_control(factors_of(inner, searched, free[1:]), var(free[0].name) != 0)
         case Steps(steps):
             return [factor for step in steps for factor in _of_step(step, searched, free)]
         case PhaseOracle(energy, gamma):
@@ -163,6 +183,28 @@ def factors_of(
         case Mark():
             return [*start, _marking(action)]
     raise TypeError(f"{action.kind} is no product of factors")
+
+
+def _under_control(factors: Factors, on: Expr) -> Factors:
+    """Where the control is 0 no phase acts, and the layers cancel."""
+    found: Factors = []
+    for factor in factors:
+        if isinstance(factor, Repeat):
+            found.append(Repeat(_under_control(factor.body, on), factor.times))
+        else:
+            found.append(_only_where(on, factor) if isinstance(factor, Phase) else factor)
+    return found
+
+
+def _only_where(on: Expr, phase: Phase) -> Phase:
+    excess, levels = phase.excess, phase.levels
+    return replace(
+        phase,
+        expr=on & phase.expr if phase.is_sign else on * phase.expr,
+        # To a sample, a state whose control is 0 is far from good, and beside no level.
+        excess=None if excess is None else where(on, excess, abs(excess) + _FAR),
+        levels=levels and replace(levels, expr=where(on, levels.expr, -_FAR)),
+    )
 
 
 def _of_step(step: Step, searched: Sequence[Register], free: Sequence[Register]) -> Factors:

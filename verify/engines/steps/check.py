@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from ....netlist.circuit import Circuit
-from ....netlist.contracts.actions import Action, Gap, Steps, Walk
+from ....netlist.contracts.actions import Action, Controlled, Gap, Steps, Walk
 from ....netlist.errors import ToffolioError, brief
 from ...claims.columns import acceptance_error, entry_errors
-from ...claims.factors import total_tolerance
+from ...claims.factors import is_product, total_tolerance
 from ...options import Options
 from ...report import NO_BOUND, Report, lemma_of
 from ...trusted.spans import contract_of
@@ -27,7 +27,8 @@ _CONDITIONS_OF_A_GAP = 2
 
 def check_steps(circuit: Circuit, action: Action, options: Options) -> Report:
     """Raises TooManyAmplitudesError if the circuit is beyond this check."""
-    if isinstance(action, Steps) and not action.steps:
+    is_open = isinstance(action, Controlled) and not is_product(action)
+    if is_open or (isinstance(action, Steps) and not action.steps):
         raise TooManyAmplitudesError(
             "Its contract names no matrix for the whole, and lists no steps."
         )

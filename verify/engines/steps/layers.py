@@ -2,15 +2,25 @@
 
 import math
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from itertools import product, zip_longest
 from typing import TypeVar
 
 import numpy as np
 
 from ....netlist.contracts.contract import Action
+from ....netlist.contracts.expr import var
 from ....netlist.register import Register
 from ...claims.batch import Batch
-from ...claims.factors import Stretch, applied, factors_of, inverted, stretches_of
+from ...claims.factors import (
+    Phase,
+    Stretch,
+    applied,
+    factors_of,
+    inverted,
+    stretches_of,
+    total_tolerance,
+)
 from ..amplitudes.compare import common_phase, require_near
 from ..amplitudes.errors import TooManyAmplitudesError, UndecidedError, WrongError
 from ..amplitudes.section import Section
@@ -27,19 +37,36 @@ def require_layers(
     gates: Section, action: Action, check: Stretches, *, from_zero: bool, backwards: bool = False
 ) -> None:
     """Hold the gates to the action, or to its inverse. A run starts `from_zero`."""
-    searched = check.searched
+    searched, tolerance = check.searched, total_tolerance(action)
     factors = factors_of(action, searched, check.free, from_zero=from_zero)
     wanted = stretches_of(inverted(factors) if backwards else factors)
     found = between_layers(gates, [wire for each in searched for wire in each.wires])
     if len(found) != len(wanted):
         found, wanted = _merged(found, Section.then), _merged(wanted, tuple.__add__)
+    if check.control and len(found) == len(wanted):
+        wanted = _with_offsets(found, wanted, check.control, check)
     try:
-        _require_each(found, wanted, action.tolerance, check, from_zero)
+        _require_each(found, wanted, tolerance, check, from_zero)
     except (WrongError, UndecidedError):
         bits = sum(map(len, searched)) * (1 if from_zero else 2)
         if searched != check.free or bits > _MOST_DENSE_BITS:
             raise
-        _require_matrix(gates, wanted, action.tolerance, check, from_zero)
+        _require_matrix(gates, wanted, tolerance, check, from_zero)
+
+
+def _with_offsets(
+    found: list[Section], wanted: list[Stretch], control: Register, check: Stretches
+) -> list[Stretch]:
+    """A phase on the control may be made in one stretch, and taken back in another.
+
+    So each is given the phase that it has, but the last that which makes the sum 0.
+    """
+    offsets = [check.offset(*each) for each in zip(found[:-1], wanted, strict=False)]
+    offsets.append(-sum(offsets, Fraction(0)) % 1)
+    return [
+        (*stretch, Phase(var(control.name), turns)) if turns else stretch
+        for stretch, turns in zip(wanted, offsets, strict=True)
+    ]
 
 
 def _merged(stretches: Sequence[S], join: Callable[[S, S], S]) -> list[S]:

@@ -13,7 +13,7 @@ import numpy as np
 
 from ....netlist.circuit import Circuit
 from ....netlist.contracts.contract import Contract
-from ....netlist.contracts.expr import Expr, constant, substitute, var
+from ....netlist.contracts.expr import Expr, constant, names, substitute, var
 from ....netlist.gates import GATE, NONE, OUTCOME, Gate, Gates
 from ....netlist.register import Register, Role, Wire
 from ..spans import contract_of
@@ -86,7 +86,7 @@ class Addition:
 
 def promiser(block: Circuit) -> Circuit | None:
     """The block if it has a contract, or else what it is said to undo, on the same registers."""
-    source = block if block.contract else block.origin
+    source = block if block.contract else block.origin or block.provenance.inverse_of
     if source is None or source.contract is None:
         return None
     ours, theirs = ([each.name for each in circuit.registers] for circuit in (block, source))
@@ -102,7 +102,9 @@ def as_addition(block: Circuit, target: Register) -> Addition | None:
         return None
     steps = substitute(end if source is block else -end, {target.name: constant(0)})
     total = var(target.name) + steps
-    contract = Contract({target.name: total}, sign=total >> len(target))
+    # A gradient holds every value, so no condition may read it.
+    requires = (c for c in contract_of(source).requires if target.name not in names("var", c))
+    contract = Contract({target.name: total}, tuple(requires), sign=total >> len(target))
     # Every register is an input, and the gradient is unsigned, whatever the block calls them.
     registers = tuple(
         Register(each.name, each.wires, signed=each.signed and each is not target)

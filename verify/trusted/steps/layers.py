@@ -6,7 +6,6 @@ most the sum of the distances between their segments. Each segment may have its 
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from fractions import Fraction
 from functools import cache
 from itertools import pairwise
 from typing import TypeVar
@@ -29,11 +28,11 @@ from ...claims.factors import (
     repeated,
 )
 from .errors import NotShownError
+from .residuals import Arc
 
 T = TypeVar("T")
 Piece = Gates | Call
 """Gates without an H, or a call of a block without one, on the wires of the whole circuit."""
-Distance = Callable[[list[Piece], Stretch], Fraction]
 
 _CALL = Gates(np.array([[Gate.CALL, NONE, NONE, NONE, NONE]], np.int32), np.empty(0))
 _MOST_ITEMS = 2**18
@@ -106,9 +105,12 @@ def _split(block: Circuit, gates: Gates, searched: Wires) -> Iterator[Gates | Ha
             yield Hadamards()
 
 
-def distance_between(
-    circuit: Circuit, found: Product[Piece], wanted: Factors, of_stretch: Distance
-) -> Fraction:
+def sum_over_segments(
+    circuit: Circuit,
+    found: Product[Piece],
+    wanted: Factors,
+    of_stretch: Callable[[list[Piece], Stretch], Arc],
+) -> Arc:
     """The sum of `of_stretch` over the segments. Repeats on both sides are compared once."""
     if (layers := count_layers(found)) != (defined := count_layers(wanted)):
         raise NotShownError(
@@ -117,15 +119,16 @@ def distance_between(
     ours, theirs = found[::-1], wanted[::-1]
     gates: list[Piece] = []
     factors: list[Phase | Flip] = []
-    total = Fraction(0)
+    total = Arc()
     for _ in range(_MOST_ITEMS):
         gates += _take_stretch(ours)
         factors += _take_stretch(theirs)
         our_next, their_next = _next_repeat(ours), _next_repeat(theirs)
         if our_next and their_next and our_next.layers == their_next.layers:
             times = min(our_next.times, their_next.times)
-            total += of_stretch(gates, tuple(factors))
-            total += times * distance_between(circuit, our_next.body, their_next.body, of_stretch)
+            total = total.plus(of_stretch(gates, tuple(factors)))
+            one_pass = sum_over_segments(circuit, our_next.body, their_next.body, of_stretch)
+            total = total.plus(one_pass, times)
             _drop_passes(ours, our_next, times)
             _drop_passes(theirs, their_next, times)
             gates, factors = [], []
@@ -136,7 +139,7 @@ def distance_between(
             _drop_passes(theirs, their_next, 1)
             theirs += their_next.body[::-1]
         else:
-            total += of_stretch(gates, tuple(factors))
+            total = total.plus(of_stretch(gates, tuple(factors)))
             gates, factors = [], []
             # As many layers are left on each side, so both are at one or both have ended.
             if not ours:

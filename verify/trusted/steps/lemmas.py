@@ -11,7 +11,7 @@ from fractions import Fraction
 from ....netlist.circuit import Call, Circuit
 from ....netlist.contracts.actions import Action, PhaseOracle
 from ....netlist.contracts.contract import Contract
-from ....netlist.contracts.expr import names
+from ....netlist.contracts.expr import constant, names
 from ....netlist.errors import ToffolioError
 from ....netlist.register import Register, Role
 from ...claims.claim import Claim
@@ -20,6 +20,7 @@ from ...claims.factors import (
     Phase,
     Stretch,
     as_inputs,
+    control_of,
     evolution_by,
     factors_of,
     is_product,
@@ -33,7 +34,8 @@ from ..logic.graph import Logic, TooLargeError
 from ..spans import contract_of
 from .errors import NoLemmaError, NotShownError, needing
 from .gradients import as_addition, past_preparation, promiser
-from .layers import Piece, cut_at_layers, distance_between, joined
+from .layers import Piece, cut_at_layers, joined, sum_over_segments
+from .residuals import Arc
 from .stretch import ByPhases, Diagonal
 
 FLOAT_SLACK = 1e-9
@@ -67,7 +69,7 @@ class StepProver:
     def _error(self, action: Action) -> Fraction:
         circuit, registers = self.circuit, as_inputs(self.circuit.registers)
         free = [each for each in registers if each.role == Role.INPUT]
-        searched = searched_in(free, action)
+        control, searched = control_of(circuit.registers, action), searched_in(free, action)
         from_zero = all(each.starts_at_zero for each in circuit.registers)
         wanted = factors_of(action, searched, free, from_zero=from_zero)
         gates, error = past_preparation(circuit)
@@ -76,20 +78,34 @@ class StepProver:
         if isinstance(action, PhaseOracle):
             registers = circuit.registers
         contract = _legal_inputs(contract_of(circuit))
-        known: dict[tuple[object, ...], Fraction] = {}
+        known: dict[tuple[object, ...], Arc] = {}
 
-        def of_stretch(pieces: list[Piece], factors: Stretch) -> Fraction:
+        def of_stretch(pieces: list[Piece], factors: Stretch) -> Arc:
             if (key := (factors, *map(_content, pieces))) not in known:
                 stretch = replace(joined(circuit, pieces), registers=registers, contract=contract)
-                distance, drift = self._distance(stretch, factors)
-                _require_within(circuit, distance, total_tolerance(action))
-                known[key] = distance + drift
+                known[key] = self._stretch(stretch, factors, control)
+                _require_within(circuit, known[key].radius, total_tolerance(action))
             return known[key]
 
-        return error + distance_between(circuit, found, wanted, of_stretch)
+        # No factor changes the control, so the phases on it add up to one. With the best global
+        # phase, each of its values is off by half of that.
+        total = sum_over_segments(circuit, found, wanted, of_stretch)
+        return error + total.radius + abs(total.centre - round(total.centre)) / 2
 
-    def _distance(self, block: Circuit, factors: Stretch) -> tuple[Fraction, Fraction]:
-        """How far a block is from the factors, and those from what their floats stand for."""
+    def _stretch(self, gates: Circuit, factors: Stretch, control: Register | None) -> Arc:
+        """How far the gates are from the factors, with a phase on the control as the centre.
+
+        Both values of the control meet the same calls, so the lemmas' global phases are the same.
+        """
+        if control is None:
+            arc, drift = self._run(gates, factors)
+            return Arc(radius=arc.radius + drift)
+        cases = (Contract(starts={control.name: constant(value)}) for value in (0, 1))
+        (off, _), (on, drift) = (self._run(replace(gates, contract=c), factors) for c in cases)
+        return Arc(on.centre - off.centre, max(off.radius, on.radius) + drift)
+
+    def _run(self, block: Circuit, factors: Stretch) -> tuple[Arc, Fraction]:
+        """By what a block leads the factors, and how far those are from their real numbers."""
         contract = contract_of(block)
         exprs = [*contract.expressions(), *(f.expr for f in factors if isinstance(f, Phase))]
         gradients = {each.name for each in block.registers if each.is_gradient}
@@ -98,12 +114,12 @@ class StepProver:
         calls = replace(self.calls, used={}, earlier={})
         run = ByPhases(self.new_logic(), calls, block, self._diagonal)
         try:
-            distance = run.distance_to(factors)
+            arc = run.against(factors)
         except TooLargeError:
             raise NotShownError(block, needing(run.task)) from None
         for used in calls.used:
             self._require_lemma(used)
-        return distance, run.drift
+        return arc, run.drift
 
     def _require_lemma(self, block: Circuit) -> None:
         self.attempt(block)
@@ -140,7 +156,7 @@ class StepProver:
         )
         source = replace(block, registers=registers, contract=contract)
         try:
-            error, _ = self._distance(source, (phase,))
+            error = self._run(source, (phase,))[0].radius
             radians = _require_within(block, error, tolerance)
         except NotShownError:
             if gradients or not _is_for_bit_level_rules(block, phase):
@@ -179,7 +195,7 @@ def _legal_inputs(contract: Contract) -> Contract:
 def _require_defined(circuit: Circuit, action: Action) -> None:
     """The contract must say what the whole does, and say nothing else."""
     if not is_product(action):
-        raise NotShownError(circuit, "has a contract that no proof covers")
+        raise NotShownError(circuit, "is no product of layers and phases, so no proof covers it")
     rest = replace(contract_of(circuit), action=None, value=None)
     if isinstance(action, PhaseOracle):
         rest = replace(rest, requires=(), starts={})

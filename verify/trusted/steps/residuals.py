@@ -1,18 +1,19 @@
 """Bounds the difference between two phases, each a polynomial in bits with exact coefficients.
 
-A phase is counted in turns, so only its fractional part matters. The bound is for the best global
-phase, which lies halfway between the extremes.
+A phase is counted in turns, so only its fractional part matters.
 """
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..algebra import Rewriting, Terms, collected, scaled, split_constant
+from ..algebra import Rewriting, Terms, collected, scaled
 from ..arithmetic import SPARE_TERMS
+from ..bounds import extremes
 from ..logic.graph import AND, INPUT, Bit, Logic
 from ..numbers import Numbers
 
@@ -26,19 +27,30 @@ _GROWTH = 16
 """How many times longer a polynomial may get: a parity of four bits has 15 monomials."""
 
 
-def by_rewriting(logic: Logic, numbers: Numbers, residual: Residual) -> Fraction:
+@dataclass(frozen=True)
+class Arc:
+    """The phases within `radius` of `centre`, in turns."""
+
+    centre: Fraction = Fraction(0)
+    radius: Fraction = Fraction(0)
+
+    def plus(self, other: "Arc", times: int = 1) -> "Arc":
+        """Where a sum of phases lies."""
+        return Arc(self.centre + times * other.centre, self.radius + times * other.radius)
+
+
+def by_rewriting(logic: Logic, numbers: Numbers, residual: Residual) -> Arc:
     """Each monomial is 0 or 1, so the extremes are at most the sum of the coefficients apart."""
     terms, turn = _in_whole_numbers(residual)
     rewriting = Rewriting(logic, terms, turn, numbers.definitions)
     rewriting.finish(room=_GROWTH * len(terms) + SPARE_TERMS)
-    varying, _ = split_constant(rewriting.terms())
-    return Fraction(sum(abs(each) for _, each in varying), 2 * turn)
+    return _between(*extremes(rewriting.terms()), turn)
 
 
 def by_table(
     logic: Logic, numbers: Numbers, residual: Residual, free: Sequence[Bit], legal: Sequence[Bit]
-) -> Fraction | None:
-    """Half the distance between the extremes. None if the free bits do not settle the phase."""
+) -> Arc | None:
+    """From its value on every legal input. None if the free bits do not settle the phase."""
     terms, turn = _in_whole_numbers(residual)
     table = _Table(logic, numbers, free)
     try:
@@ -47,10 +59,16 @@ def by_table(
             table.rows &= table.column(bit)
     except _OpenBitError:
         return None
-    values = values[table.rows]
-    # Angles near the first one get small numbers of either sign.
-    centred = (values - values[:1] + turn // 2) % turn
-    return Fraction(int(centred.max() - centred.min()), 2 * turn) if len(values) else None
+    if not len(values := values[table.rows]):
+        return None
+    # Of the numbers for each angle, take that which is nearest to the first.
+    lowest = values[0] - turn // 2
+    values = (values - lowest) % turn + lowest
+    return _between(values.min(), values.max(), turn)
+
+
+def _between(low: int, high: int, turn: int) -> Arc:
+    return Arc(Fraction(low + high, 2 * turn), Fraction(high - low, 2 * turn))
 
 
 def _in_whole_numbers(residual: Residual) -> tuple[Terms, int]:
@@ -88,10 +106,25 @@ class _Table:
 
     def column(self, bit: Bit) -> Column:
         if bit >> 1 not in self._columns:
-            for node in self._logic.cone(bit, set(self._columns)):
-                if node not in self._columns:
-                    self._fill(node)
+            self._fill_cone(bit >> 1)
         return ~self._columns[bit >> 1] if bit & 1 else self._columns[bit >> 1]
+
+    def _fill_cone(self, top: int) -> None:
+        """Each node after those that it reads. A long chain would overflow Python's stack."""
+        pending = [top]
+        while pending:
+            node = pending[-1]
+            if missing := [each for each in self._read_by(node) if each not in self._columns]:
+                pending += missing
+            elif pending.pop() not in self._columns:
+                self._fill(node)
+
+    def _read_by(self, node: int) -> set[int]:
+        kind, a, b = self._logic.nodes[node]
+        if kind != INPUT:
+            return {a >> 1, b >> 1}
+        terms = self._words[node][1] if node in self._words and node not in self._columns else []
+        return {each for monomial, _ in terms for each in monomial}
 
     def _fill(self, node: int) -> None:
         kind, a, b = self._logic.nodes[node]
@@ -102,6 +135,7 @@ class _Table:
         elif node in self._words:
             word, terms = self._words[node]
             values = self.integers(terms)
-            self._columns[node] = (values >> word.index(2 * node) & 1).astype(bool)
+            for place, bit in enumerate(word):
+                self._columns.setdefault(bit >> 1, (values >> place & 1).astype(bool))
         else:
             raise _OpenBitError

@@ -2,13 +2,13 @@
 
 from ....netlist.contracts.expr import Expr
 from ....netlist.contracts.semantics import meaning
-from ..algebra import scaled
+from ..algebra import collected, scaled
 from ..arithmetic import SPARE_TERMS, Value
 from ..facts import Informed
 from ..logic import words
 from ..logic.graph import FALSE, TRUE, Bit, Logic
 from ..logic.words import Word
-from ..numbers import Numbers
+from ..numbers import Numbers, primitive
 
 _SUMS = ("add", "sub", "mul", "shr", "popcount")
 
@@ -48,14 +48,19 @@ class PhaseScope(Informed):
     def _is_at_most(self, value: Value, most: int) -> Bit:
         if value.high <= most or value.low > most:
             return TRUE if value.high <= most else FALSE
-        if self._compared and self._is_held_by(self._compared[-1], value):
-            word, factor, constant = self._compared[-1], 1, 0
-        else:
-            word, factor, constant = self._named(value)
+        word, factor, constant = self._in_register(value) or self._named(value)
         # Dividing by the factor gives every multiple of one comparison the same bit.
         if factor > 0:
             return self._is_below(word, (most - constant) // factor + 1)
         return self._is_below(word, -((most - constant) // -factor)) ^ 1
+
+    def _in_register(self, value: Value) -> tuple[Word, int, int] | None:
+        """The value as `word * factor + constant`, for the register that was compared last."""
+        for word in self._compared[-1:]:
+            for factor, constant in _scales(value):
+                if self._is_held_by(word, _quotient(value.times(1, -constant), factor)):
+                    return word, factor, constant
+        return None
 
     def _is_below(self, word: Word, bound: int) -> Bit:
         return words.less(self.logic, word, words.constant(bound))
@@ -66,6 +71,10 @@ class PhaseScope(Informed):
         modulus = 1 << max(held.high - value.low, value.high - held.low).bit_length()
         return self._rewritten(held.terms + scaled(value.terms, -1), modulus, SPARE_TERMS) == []
 
+    def _value_of(self, word: Word) -> Value:
+        """A tree of adders is a sum only by its range, which a product with it would hide."""
+        return self.numbers.simplest(super()._value_of(word))
+
     def _expand(self, expr: Expr) -> Value | None:
         match expr:
             case Expr("pow", (base,), 1):
@@ -74,3 +83,20 @@ class PhaseScope(Informed):
                 word, factor, constant = self._named(self.value(base))
                 return self._tabulated(lambda u: meaning(expr)(factor * u + constant), word)
         return super()._expand(expr)
+
+
+def _scales(value: Value) -> list[tuple[int, int]]:
+    """Guesses: a register holds the value itself, or counts its steps from either end."""
+    _, common, first = primitive(value.terms)
+    # Where every term is even in its variables, as on a ring, the count goes up in twos.
+    steps = [abs(common) // each for each in (1, 2) if common % each == 0]
+    found = [each for step in steps for each in ((step, value.low), (-step, value.high))]
+    return [
+        (step, end) for step, end in dict.fromkeys([(1, 0), *found]) if (first - end) % step == 0
+    ]
+
+
+def _quotient(value: Value, divisor: int) -> Value:
+    """For a divisor of every coefficient."""
+    low, high = sorted((value.low // divisor, value.high // divisor))
+    return Value([(nodes, each // divisor) for nodes, each in collected(value.terms)], low, high)

@@ -30,7 +30,7 @@ from ..symbolic import Trace
 from .errors import NotShownError, needing
 from .gradients import FLOAT_ERROR, ROTATIONS, is_gradient_on, turns_of
 from .layers import joined
-from .residuals import MOST_TABULATED, Residual, by_rewriting, by_table
+from .residuals import MOST_TABULATED, Arc, Residual, by_rewriting, by_table
 from .scope import PhaseScope
 
 _STEPS_A_CALL = 50
@@ -73,8 +73,8 @@ class ByPhases(ByBlocks):
         self._error = Fraction(0)
         self._compared: list[Word] = []
 
-    def distance_to(self, factors: Stretch) -> Fraction:
-        """A bound, in turns, on how far any state ends from where the factors take it."""
+    def against(self, factors: Stretch) -> Arc:
+        """By what the gates lead the factors, apart from the global phases of the lemmas."""
         trace, circuit = self._trace, self._circuit
         source = replace(circuit, registers=self._registers)
         self._free = [self.logic.input() for _ in range(count_free_bits(source))]
@@ -91,11 +91,11 @@ class ByPhases(ByBlocks):
                 self.task = "{} ends as it should", circuit.labels[wire]
                 trace.faults += self.labelled([self.logic.xor(ours, theirs)])
         self.task = ("its measurements leave no phase",)
-        trace.faults += self.labelled(bit for bit in trace.kickbacks.values() if bit != TRUE)
+        trace.faults += self.labelled(trace.kickbacks.values())
         if (doubt := self._first_open(trace.faults)) is not None:
             default = ("each AND and its uncomputation are used rightly",)
             raise NotShownError(circuit, needing(self.tasks.get(doubt, default)))
-        return self._error + self._spread()
+        return self._residual_arc().plus(Arc(radius=self._error))
 
     def _open(self, block: Circuit, wires: NDArray[np.int32]) -> None:
         measured: dict[int, Bit] = {}
@@ -154,8 +154,8 @@ class ByPhases(ByBlocks):
     def _take_off(self, factor: Phase | Flip, bits: list[Bit]) -> None:
         """Apply a flip to the bits, or subtract the phase that a factor gives them."""
         if isinstance(factor, Phase):
-            span = self._turn(self._scope(self._registers, bits), factor, -1)
-            self.drift += span / 2 * FLOAT_ERROR
+            reach = self._turn(self._scope(self._registers, bits), factor, -1)
+            self.drift += reach * FLOAT_ERROR
             return
         register = self._circuit.register(factor.name)
         if factor.mask >> len(register):
@@ -164,14 +164,14 @@ class ByPhases(ByBlocks):
             bits[wire] ^= factor.mask >> place & 1
 
     def _turn(self, scope: PhaseScope, phase: Phase, times: int) -> Fraction:
-        """Add a phase. Unless it is a sign, returns how many turns its values may span."""
+        """Add a phase. Unless it is a sign, returns the most turns that it may have."""
         if phase.is_sign:
             negated = scope.word(phase.expr)[0] if times % 2 else FALSE
             self._trace.phase = self.logic.xor(self._trace.phase, negated)
             return Fraction(0)
-        value = self.numbers.simplest(scope.value(phase.expr))
+        value = scope.value(phase.expr)
         self._residual.append((phase.turns * times, value.terms))
-        return abs(phase.turns) * (value.high - value.low)
+        return abs(phase.turns) * max(value.high, -value.low)
 
     def _scope(self, registers: Iterable[Register], bits: list[Bit]) -> PhaseScope:
         scope = PhaseScope(self.logic, self.numbers, self._compared)
@@ -195,16 +195,18 @@ class ByPhases(ByBlocks):
         found = first_open(self.logic, doubts)
         return None if found is None else found.bit
 
-    def _spread(self) -> Fraction:
-        """Half the most by which the residual phase differs between two legal inputs."""
+    def _residual_arc(self) -> Arc:
+        """Where the phase that is left lies, on every legal input."""
         sign, residual = self._trace.phase, self._residual
-        if not any(self._first_open([bit]) is None for bit in (sign, sign ^ 1)):
-            if not residual and len(self._free) > MOST_TABULATED:
-                return HALF / 2  # Algebra is slow to fail on a sign that the solver left open.
-            residual = [*residual, (HALF, of_bit(sign))]
-        if not residual:
-            return Fraction(0)
-        exact = None
-        if len(self._free) <= MOST_TABULATED:
-            exact = by_table(self.logic, self.numbers, residual, self._free, self._legal)
-        return by_rewriting(self.logic, self.numbers, residual) if exact is None else exact
+        for constant in (FALSE, TRUE):
+            if sign > TRUE and self._first_open([sign ^ constant]) is None:
+                sign = constant
+        is_few = len(self._free) <= MOST_TABULATED
+        if sign > TRUE and not (residual or is_few):
+            return Arc(radius=HALF)  # Algebra is slow to fail on a sign that the solver left open.
+        residual = [*residual, (HALF, of_bit(sign))]
+        if is_few and (
+            arc := by_table(self.logic, self.numbers, residual, self._free, self._legal)
+        ):
+            return arc
+        return by_rewriting(self.logic, self.numbers, residual)
