@@ -10,6 +10,7 @@ from itertools import count
 from ..angles import EIGHTHS_OF_A_TURN
 from ..arguments import specialised
 from ..circuit import Circuit
+from ..contracts.actions import Controlled
 from ..contracts.expr import var
 from ..errors import ToffolioError, ToffolioWarning
 from ..gates import Gate
@@ -21,7 +22,8 @@ from .controlled_contracts import block_under_control, under_control
 from .gating import CONTROL, gated
 from .items import Item, items_of, rows_of
 from .pairing import conjugations_of, proposed
-from .shared_phase import has_exact_sign, measures_exactly, unwanted_phase
+from .shared_phase import Phase, has_exact_sign, measures_exactly, unwanted_phase
+from .step_phase import lead_of_step
 
 _NEAR = 1e-10
 """A phase that is summed over a million gates is off by no more, so this near it is exact."""
@@ -42,14 +44,19 @@ def controlled(circuit: Circuit) -> Circuit:
     if (name := _free_name(circuit)) != "control":
         note = f"{circuit.name} has a register called control, so the new one is {name}."
         warnings.warn(note, ToffolioWarning, 3)
-    found = unwanted_phase(circuit)
+    contract = circuit.contract and under_control(circuit.contract, var(name))
+    action = circuit.contract and circuit.contract.action
+    if contract and action and (lead := lead_of_step(circuit)) is not None:
+        found, contract = Phase(lead), replace(contract, action=Controlled(action))
+    else:
+        found = unwanted_phase(circuit)
     gap = math.remainder(found.angle, math.pi / 4)
     gap = gap if abs(gap) <= _NEAR else 0.0
     source = circuit._without_measurements("controlled")
     return replace(
         _cheapest(_Blocks().ways(source, WhenOff(), _turn(found.angle - gap))),
         rounding=circuit.rounding + found.error + (abs(gap) if abs(gap) > _NOISE else 0.0),
-        contract=circuit.contract and under_control(circuit.contract, var(name)),
+        contract=contract,
         provenance=Provenance(circuit.notes, circuit.variables),
     )
 

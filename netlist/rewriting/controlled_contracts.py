@@ -20,7 +20,7 @@ def under_control(contract: Contract, on: Expr) -> Contract:
     action = contract.action
     if isinstance(action, PhaseOracle):
         action = replace(action, energy=replace(action.energy, expr=on * action.energy.expr))
-    elif action:  # No definition of a matrix has a control, so only its blocks can be checked.
+    elif action:  # Unless it is a step of layers, only its blocks can be checked.
         action = Steps()
     return replace(
         contract,
@@ -42,6 +42,9 @@ def block_under_control(
     bounded = names("final", *contract.ensures)
     garbage = [r.name for r in block.registers if r.is_discarded and r.name not in bounded]
     contract = under_control(contract, on)
+    if isinstance(action := contract.action, PhaseOracle):
+        # Its phase was seen on one input, and any other may be off to the far side.
+        contract = replace(contract, action=replace(action, tolerance=3 * action.tolerance / 2))
     untouched = (on | (final(name) == var(name)) for name in garbage)
     contract = replace(contract, ensures=(*contract.ensures, *untouched))
 

@@ -16,7 +16,7 @@ _TURNS = {Gate.S: 2, Gate.SDG: -2, Gate.T: 1, Gate.TDG: -1}
 def run_lanes(
     circuit: Circuit, wires: list[int], one: int, outcomes: Sequence[int] = ()
 ) -> tuple[int, float]:
-    """Apply a circuit without Hadamards to `wires`, in place. `one` is 1 for every input.
+    """Apply a circuit, less any Hadamards, to `wires`, in place. `one` is 1 for every input.
 
     Returns a mask of the inputs whose sign flips, and the angle that other phases give the first.
     Given `outcomes`, which may condition only signs, it measures. Otherwise its unitary form runs.
@@ -43,7 +43,7 @@ def run_lanes(
             elif gate == Gate.MEASURE:
                 signs ^= wires[a] & when[outcome]
                 wires[a] = one ^ one
-            else:
+            elif gate != Gate.H:
                 turn = next(angles) if gate == Gate.RZ else _TURNS[gate] * math.pi / 4
                 angle += turn * (wires[a] & 1)
     wires.pop()

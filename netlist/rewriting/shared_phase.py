@@ -61,14 +61,18 @@ def unwanted_phase(circuit: Circuit) -> Phase:
 
 
 def has_exact_sign(block: Circuit) -> bool:
-    """Whether a block on bits is known to have the very sign of its contract, not the opposite."""
+    """Whether a block on bits is known to have the very sign or phase that its contract gives."""
     contract = block.contract
-    if contract is None or contract.action or stated(contract) or not block.is_bit_level:
+    if contract is None or stated(contract) or not block.is_bit_level:
+        return False
+    if contract.action and not isinstance(contract.action, PhaseOracle):
         return False
     if _has_no_phases(block, contract):
         return True
     start = next(legal_inputs(block, contract), None) if block.size <= _LONGEST_RUN else None
-    return start is not None and _on_input(block, contract, start) == Phase(0.0)
+    if start is None or (found := _on_input(block, contract, start)) is None:
+        return False
+    return abs(found.angle) <= (contract.action.tolerance if contract.action else 0)
 
 
 def measures_exactly(block: Circuit) -> bool:
@@ -90,7 +94,7 @@ def measures_exactly(block: Circuit) -> bool:
 
 
 def _says_a_phase(circuit: Circuit, contract: Contract) -> bool:
-    """A step's definition is not at hand here, and amplitudes beside garbage have no phase."""
+    """A walk's definition is not at hand here, and amplitudes beside garbage have no phase."""
     if isinstance(contract.action, Distribution):
         return not any(each.is_discarded for each in circuit.registers)
     return contract.action is None or isinstance(contract.action, PhaseOracle)
