@@ -46,4 +46,5 @@ class Expansion(list[Op]):
                 tape.apply(self[done:place], condition)
             tape.row(kind)
             done = place
-        tape.apply(self[done:], condition)
+        if done < len(self):
+            tape.apply(self[done:], condition)

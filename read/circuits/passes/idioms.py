@@ -7,7 +7,7 @@ from ....netlist.header import MARKS
 from ....netlist.register import Wires
 from ..tape import MARK
 from .literal import idiom_of
-from .measurements import times_read
+from .measurements import times_read, without
 from .timeline import Rows, Timeline
 
 _TARGET = WIRES.stop - 1
@@ -27,7 +27,7 @@ def fuse_marked(ops: Ops) -> tuple[Ops, list[int]]:
         starts = np.flatnonzero(ops[:, GATE] == MARK + gate) + 1
         spent += [_fuse(ops, gate, starts, clifford_t) for clifford_t in (False, True)]
     gone = np.sort(np.concatenate([*spent, np.flatnonzero(ops[:, GATE] >= MARK)]))
-    return np.delete(ops, gone, axis=0), (undone - np.searchsorted(gone, undone)).tolist()
+    return without(ops, gone), (undone - np.searchsorted(gone, undone)).tolist()
 
 
 def fuse_uncomputations(ops: Ops) -> Ops:
@@ -43,7 +43,7 @@ def fuse_uncomputations(ops: Ops) -> Ops:
     flips = Timeline(ops, np.isin(ops[:, GATE], (Gate.X, Gate.MEASURE))).before(rows, wires)
     negated = (flips != NONE) & (ops[flips, GATE] == Gate.X)
     spent = _fuse(ops, Gate.UNAND, rows[(computed != NONE) & same.all(axis=1) & ~negated])
-    return np.delete(ops, spent, axis=0)
+    return without(ops, spent)
 
 
 def _fuse(
@@ -57,10 +57,10 @@ def _fuse(
         return np.empty(0, np.intp)
     wires = np.full((len(starts), 3), NONE, np.int32)
     for i, (_, places) in enumerate(idiom):
-        wires[:, places] = ops[starts + i, WIRES][:, : len(places)]
+        wires[:, places] = ops.take(starts + i, axis=0)[:, WIRES][:, : len(places)]
     matches = (wires != np.roll(wires, 1, axis=1)).all(axis=1)
     for i, (kind, places) in enumerate(idiom):
-        rows = ops[starts + i]
+        rows = ops.take(starts + i, axis=0)
         matches &= (rows[:, GATE] == kind) & (rows[:, OUTCOME] == ops[starts, OUTCOME])
         matches &= (rows[:, WIRES][:, : len(places)] == wires[:, places]).all(axis=1)
     if gate is Gate.UNAND and not unitary:

@@ -20,8 +20,11 @@ def without_marks(ops: Ops, tape: Tape) -> tuple[Ops, list[Mark]]:
     is_mark = ops[:, GATE] >= FIRST_CALL_MARK
     distinct = list(tape.call_marks)
     marks = [distinct[kind - FIRST_CALL_MARK] for kind in ops[is_mark, GATE].tolist()]
-    counted = np.column_stack([ops, np.cumsum(is_mark, dtype=np.int32)])
-    return counted.compress(~is_mark, axis=0), marks
+    kept = np.flatnonzero(~is_mark)
+    counted = np.empty((len(kept), COLUMNS + 1), np.int32)
+    counted[:, :COLUMNS] = ops.take(kept, axis=0)
+    counted[:, COLUMNS] = kept - np.arange(len(kept))
+    return counted, marks
 
 
 def places_of_marks(ops: Ops, count: int) -> tuple[Ops, list[int]]:

@@ -32,7 +32,11 @@ def leading(ops: Ops, kind: int, spared: Wires = ()) -> Rows:
 
 def without(ops: Ops, rows: Rows) -> Ops:
     """Without these rows. Where there are none, nothing is copied."""
-    return np.delete(ops, rows, axis=0) if len(rows) else ops
+    if not len(rows):
+        return ops
+    is_kept = np.ones(len(ops), bool)
+    is_kept[rows] = False
+    return ops.compress(is_kept, axis=0)  # Several times faster than np.delete.
 
 
 def unused_reads(ops: Ops) -> tuple[Rows, Rows]:
@@ -68,7 +72,7 @@ def _without_idle_resets(ops: Ops) -> Ops:
         return ops
     before = Timeline(ops).before(rows, ops[rows, _WIRE])
     idle = (before != NONE) & np.isin(ops[before, GATE], (Gate.MEASURE, RESET))
-    return np.delete(ops, rows[idle], axis=0)
+    return without(ops, rows[idle])
 
 
 def _rewrite_reads(ops: Ops, rows: Rows) -> Ops:
@@ -90,7 +94,7 @@ def _rewrite_reads(ops: Ops, rows: Rows) -> Ops:
     copies[before[turned]] = copies[after[cleared]] = 0
     copies[rows] += needs_h.astype(np.intp) + ~cleared
     middle = (np.cumsum(copies) - copies)[rows] + needs_h
-    ops = np.repeat(ops, copies, axis=0)
+    ops = ops.take(np.repeat(np.arange(len(ops)), copies), axis=0)
     ops[middle, GATE] = Gate.MEASURE
     ops[middle[needs_h] - 1, GATE], ops[middle[needs_h] - 1, OUTCOME] = Gate.H, NONE
     ops[middle[~cleared] + 1, GATE] = Gate.X

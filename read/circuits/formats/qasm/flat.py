@@ -52,7 +52,7 @@ def _read_block(block: str, statements: Statements, scope: Scope) -> int:
     own = statements.own_names
     shapes = [shape_of(line.decode(), scope, own, tape) for line in numbering]
 
-    first, size, slot = np.array([shape.operands for shape in shapes], np.int32)[which].T
+    first, size, slot = _operands(shapes).take(which, axis=0).T
     # The place after the last index holds the 0 that an operand without one takes.
     place = np.where(slot == NONE, len(indices), np.searchsorted(brackets, starts) + slot)
     index = np.append(indices, 0)[place]
@@ -87,9 +87,15 @@ def _read_block(block: str, statements: Statements, scope: Scope) -> int:
         rows = np.repeat(rows, (runs != BLANK).sum(axis=1), axis=0)
         rows[:, GATE] = runs[runs != BLANK]
     else:
-        rows = rows[rows[:, GATE] != BLANK]
+        rows = rows.compress(rows[:, GATE] != BLANK, axis=0)
     tape.rows.frombytes(rows.tobytes())
     return int(_line_starts(np.frombuffer(text, np.uint8))[stop])
+
+
+def _operands(shapes: list[Shape]) -> NDArray[np.int32]:
+    """For each shape, the three numbers of each of its four operands."""
+    numbers = (number for shape in shapes for operand in shape.operands for number in operand)
+    return np.fromiter(numbers, np.int32).reshape(-1, 4, 3)
 
 
 def _add_phases(shapes: list[Shape], which: Rows, statements: Statements) -> None:
