@@ -5,7 +5,7 @@ A classical wire only ever controls. Where it is 0 its gate goes, and where it i
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,9 +25,36 @@ Rounds = Callable[[Call, Values], Iterator[Call]]
 """The calls without arguments that stand for a call, given the caller's classical registers."""
 
 
-def specialised(circuit: Circuit) -> Circuit:
-    """The same circuit, with a block of its own for each set of arguments."""
-    return _specialised(circuit) if circuit.has_arguments else circuit
+_made: WeakKeyDictionary[Circuit, Circuit] = WeakKeyDictionary()
+"""One check asks for the same circuit many times."""
+
+
+def specialised(circuit: Circuit, poll: Callable[[], None] = lambda: None) -> Circuit:
+    """The same circuit, with a block of its own for each set of arguments.
+
+    Its own classical registers become inputs. `poll` is called for each round, and may raise.
+    """
+    if not (circuit.has_arguments or circuit.classical):
+        return circuit
+    if circuit not in _made:
+        for name in sorted(passed_on(circuit)):
+            raise ToffolioError(
+                f"{circuit.name} passes on {name}, which is classical. Call it with a value."
+            )
+        made = _specialised(circuit, poll)
+        registers = (
+            replace(each, role=Role.INPUT) if each.role is Role.CLASSICAL else each
+            for each in made.registers
+        )
+        _made[circuit] = replace(made, registers=tuple(registers), origin=None)
+    return _made[circuit]
+
+
+def passed_on(circuit: Circuit) -> set[str]:
+    """Its classical registers that its calls read. Without their values, it has no gates."""
+    own = {each.name for each in circuit.registers if each.role is Role.CLASSICAL}
+    arguments = (each for call in circuit.calls for each in call.arguments.values())
+    return own & names("var", *arguments) if own else own
 
 
 def at_most(circuit: Circuit) -> Circuit:
@@ -52,8 +79,7 @@ def value_of(register: Register, argument: Expr, values: Values) -> int:
     return register.wrap(sum(word % (1 << width) << width * at for at, word in enumerate(words)))
 
 
-@lru_cache(maxsize=4)  # One check asks for the same circuit many times.
-def _specialised(circuit: Circuit) -> Circuit:
+def _specialised(circuit: Circuit, poll: Callable[[], None]) -> Circuit:
     done: dict[tuple[Circuit, tuple[int, ...]], Circuit] = {}
     stored, subject = 0, f"{circuit.name}, with its arguments put in,"
 
@@ -70,16 +96,13 @@ def _specialised(circuit: Circuit) -> Circuit:
     def rounds(call: Call, outer: Values) -> Iterator[Call]:
         nonlocal stored
         read = names("var", *call.arguments.values())
-        for name in sorted(read - {INDEX, ADDRESS, *outer}):
-            raise ToffolioError(
-                f"{circuit.name} passes on {name}, which is classical. Call it with a value."
-            )
         times, repeat = (call.repeat, 1) if INDEX in read else (1, call.repeat)
         stored += times * (1 + len(call.wires) // COLUMNS)
         # Rounds seldom share their arguments, so too many are refused before the first is made.
         limits.STORED_GATES.check(stored + times * len(call.circuit.gates), subject)
         wires = call.wires[call.wires != NONE]
         for index in range(times):
+            poll()
             values = {
                 name: value_of(call.circuit.register(name), argument, {**outer, INDEX: index})
                 for name, argument in call.arguments.items()

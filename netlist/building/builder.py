@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import accumulate, chain
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Concatenate, NamedTuple, ParamSpec, TypeVar
 
 import numpy as np
@@ -192,16 +192,17 @@ class Builder(Recorder):
                 "Pass what toffolio.generate, toffolio.load or Builder.finish returns."
             )
         ports, values = passed_to(circuit, arguments, self._registers)
-        if repeat < 0:
-            raise ToffolioError(f"repeat is {repeat}. Use 0 or more.")
+        if not (isinstance(repeat, Real) and repeat >= 0 and repeat % 1 == 0):
+            raise ToffolioError(f"repeat is {brief(repeat)}. Use a whole number, 0 or more.")
         self._check(circuit.name, ports)
         holds = self._invariant(invariant, names)
         if repeat == 0 or not (circuit.size or circuit.total_rounding):
             return
+        _ = circuit.has_arguments  # Found level by level, it needs no deep recursion later.
         wires = np.full(circuit.width, NONE, np.int32)
         wires[_wire_order(circuit)] = packed(ports + self._pool.lend(len(circuit.ancillas)))
         self._ops.extend((Gate.CALL, NONE, NONE, NONE, NONE))
-        self._calls.append(Call(circuit, wires, repeat, values, holds))
+        self._calls.append(Call(circuit, wires, int(repeat), values, holds))
         # A stored wire takes a fifth of the room of a stored gate.
         self._store(circuit.width // COLUMNS)
 

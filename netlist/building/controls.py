@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING
 
 from ..errors import ToffolioError
-from ..register import Wire, Wires
+from ..register import Role, Wire, Wires
 from .pool import WorkspaceError
 from .recorder import Recorder
 
@@ -51,7 +51,8 @@ def _under_all(c: "Builder", controls: Wires, act: Callable[..., None], busy: Wi
         with c.computed(two_factors, controls, c.spare) as factors:
             act(*factors)
         return
-    borrowed = min(c._live.difference(busy), default=None)
+    classical = (w for each in c.registers if each.role is Role.CLASSICAL for w in each.wires)
+    borrowed = min(c._live.difference(busy, classical), default=None)
     if borrowed is None:
         raise WorkspaceError(
             f"{c.name}: a gate on {len(busy)} wires needs one more, even if only to borrow. "

@@ -9,16 +9,17 @@ from qiskit.quantum_info import Operator
 
 import toffolio
 from toffolio import Builder, ToffolioError
+from toffolio.netlist import arguments
 from toffolio.netlist.arguments import specialised
 from toffolio.netlist.flatten import flatten
 
 
-def add_constant(width):
+def add_constant(width, claim="a + k"):
     c = Builder("add k")
     k, a = c.register("k", width, role="classical"), c.register("a", width)
     with c.ancillas(width) as held, c.computed(Builder.xor, k, held):
         c.call(toffolio.generate("add", n=width), held, a)
-    c.promise({"a": "a + k"})
+    c.promise({"a": claim})
     return c.finish()
 
 
@@ -174,6 +175,7 @@ def misuse(use):
         (lambda c, k, a: c.call(add_constant(2), "final(k)", a), "name 'k'"),
         (lambda c, k, a: c.call(add_constant(2), a), "has registers of widths"),
         (lambda c, k, a: c.call(add_constant(2), 1, [a[0], -1]), "not in use"),
+        (lambda c, k, a: c.call(add_constant(2), 1, a, repeat=2.5), "repeat is 2.5"),
         (lambda c, k, a: c.register("t", 2, words=2), "has 2 words"),
         (lambda c, k, a: c.call(add_constant(2), "index", c.register("index", 2)), "Rename"),
     ],
@@ -189,3 +191,48 @@ def test_a_block_that_awaits_its_arguments_is_not_written_or_run(tmp_path):
     passing = misuse(lambda c, k, a: c.call(add_constant(2), "k + 1", a))
     with pytest.raises(ToffolioError, match="Call it with a value"):
         toffolio.run(passing)
+
+
+@pytest.mark.parametrize("method", ["auto", "sampled", "exhaustive", "proved"])
+def test_a_block_by_itself_is_checked_for_all_its_arguments(method):
+    assert toffolio.verify(add_constant(6), method=method)
+    found = toffolio.verify(add_constant(6, "a + k + (k == 37)"), method=method).counterexample
+    assert found.inputs["k"] == 37
+
+
+def twice(claim, name="k"):
+    c = Builder("twice")
+    c.register(name, 32, role="classical")
+    c.call(add_constant(32), name, c.register("a", 32), repeat=2)
+    c.promise({"a": claim})
+    return c.finish()
+
+
+@pytest.mark.parametrize("name", ["k", "address"])
+def test_a_block_that_passes_its_argument_on_is_proved_from_its_own_blocks(name):
+    assert toffolio.verify(twice(f"a + 2 * {name}", name)).verdict == "proved"
+    assert toffolio.verify(twice(f"a + {name}", name)).verdict == "undecided"
+    c = Builder()
+    sums = "final(a) == (a + index * index - index) % 2**32"
+    block = twice(f"a + 2 * {name}", name)
+    c.call(block, "index", c.register("a", 32), repeat=10**9, invariant=sums)
+    c.promise({"a": "a + 10**18 - 10**9"})
+    assert toffolio.verify(c.finish()).verdict == "proved"
+
+
+def test_the_deadline_holds_while_arguments_are_put_in(monkeypatch):
+    made = []
+    monkeypatch.setattr(arguments, "value_of", lambda *_: made.append(1) or 0)
+    for method in ("sampled", "proved"):
+        circuit = loop("index", 1000, 8, {"a": "a + 1"})
+        assert toffolio.verify(circuit, method=method, timeout=1e-9).ok is None
+    assert not made
+
+
+def test_a_gate_borrows_no_classical_wire():
+    c = Builder(workspace=0)
+    c.register("k", 1, role="classical"), c.register("idle", 1)
+    a = c.register("a", 4)
+    c.mcx(a[:3], a[3])
+    c.promise({"a": "a ^ 8 * (a % 8 == 7)"})
+    assert toffolio.verify(c.finish())

@@ -4,6 +4,7 @@ import math
 from contextlib import suppress
 from dataclasses import replace
 
+from ...netlist.arguments import passed_on
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
 from ..claims.claim import Claim
@@ -14,8 +15,8 @@ from ..options import Options
 from ..report import Counterexample, Method, Report, Sampled, lemma_of
 from ..trusted.logic.graph import TooLargeError
 from ..trusted.spans import count_candidates, count_free_bits
-from .proof.prove import BUDGET, Prover, is_repetitive
-from .search import Search, Witness, is_runnable
+from .proof.prove import BUDGET, Prover, is_repetitive, is_runnable
+from .search import Search, Witness
 from .sliced.plan import MOST_FREE_BITS
 
 Failure = Witness | Counterexample
@@ -62,7 +63,8 @@ def check_bits(claim: Claim, options: Options) -> Report:
 
 def _is_better_proved(circuit: Circuit) -> bool:
     """Whether even one batch of inputs takes long, where a lemma for each block may not."""
-    return circuit.size > BUDGET and is_repetitive(circuit)
+    is_long = circuit.size > BUDGET or circuit.has_arguments
+    return (is_long and is_repetitive(circuit)) or bool(passed_on(circuit))
 
 
 def _by_proof(claim: Claim, search: Search, options: Options, steps: float) -> Report:

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from ...netlist import limits
+from ...netlist.arguments import specialised
 from ...netlist.circuit import Circuit
 from ...netlist.errors import ToffolioError
 from ..claims.batch import Batch
@@ -62,6 +62,8 @@ class Search:
     @cached_property
     def _program(self) -> Program:
         """Linked only once an input is to be run, which a proof may never need."""
+        for circuit in self._claim.circuits:
+            specialised(circuit, self._deadline.check)
         return link(self._claim)
 
     @cached_property
@@ -127,9 +129,9 @@ class Search:
     def _fails_on_corners(self, claim: Claim, prover: Prover) -> Refutation | None:
         """For the whole circuit, or for one of its blocks."""
         circuit, is_whole = claim.circuit, claim is self._claim
+        if circuit.has_arguments and not prover.specialises(circuit):
+            return None
         if circuit.size > BUDGET:
-            if not is_runnable(circuit) and circuit.has_arguments:
-                return None
             found = counterexample_by_blocks(claim, prover) if is_whole else None
             return None if found is None else Refutation(_free(circuit, found.inputs), [], found)
         if self._has_run_corners if is_whole else circuit.size < _FEWEST_GATES_RUN:
@@ -181,12 +183,6 @@ class Search:
         if self._claim.function:  # It need not be safe to call from two threads.
             return 1
         return max(min(cores(), _MEMORY // self._program.state_bytes), 1)
-
-
-def is_runnable(circuit: Circuit) -> bool:
-    """Whether its gates are few enough to run. With arguments, they must all be stored."""
-    limit = limits.STORED_GATES if circuit.has_arguments else limits.EXPANDED_GATES
-    return circuit.size <= limit.most
 
 
 def _free(circuit: Circuit, inputs: dict[str, int]) -> dict[str, int]:

@@ -12,6 +12,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ...netlist import limits
 from ...netlist.circuit import Call, Circuit
 from ...netlist.contracts.expr import Expr, var
 from ...netlist.flatten import CHUNK
@@ -22,7 +23,7 @@ from .calls import Calls, StandIn, State, guess_start, required_start
 from .conjugations import Undoing
 from .facts import Facts, Informed
 from .logic import words
-from .logic.graph import FALSE, Bit, Logic
+from .logic.graph import FALSE, Bit, Logic, TooLargeError
 from .logic.lower import held
 from .logic.words import Word
 from .numbers import Numbers
@@ -36,6 +37,7 @@ class ByBlocks(Informed):
     def __init__(self, logic: Logic, calls: Calls, numbers: Numbers | None = None) -> None:
         super().__init__(logic, numbers, Facts(logic) if calls.follows_assertions else None)
         self.calls = calls
+        self._opened = 0
         self._computed: dict[tuple[Circuit, tuple[int, ...]], list[tuple[State, State]]] = {}
         """For a block with unknown results and its wires: the calls that are yet to be undone."""
 
@@ -131,7 +133,7 @@ class ByBlocks(Informed):
     def _call(self, block: Circuit, places: NDArray[np.int32], trace: Trace) -> None:
         stand_in = self.calls.stand_ins.get(block)
         if stand_in is None:
-            self._enter(block, places, trace)
+            self._descend(block, places, trace)
         elif not stand_in.unknown:
             origin = block.provenance.inverse_of or block.origin
             key = origin or block, origin is not None
@@ -139,7 +141,16 @@ class ByBlocks(Informed):
         elif not stand_in.is_reversed:
             self._compute(stand_in, places.tolist(), trace)
         elif not self._uncompute(stand_in.source, places.tolist(), trace):
-            self._enter(block, places, trace)
+            self._descend(block, places, trace)
+
+    def _descend(self, block: Circuit, places: NDArray[np.int32], trace: Trace) -> None:
+        """Open a block. Python's stack holds only so many, one inside another."""
+        self._opened += 1
+        if self._opened > limits.NESTING.most:
+            self.task = "{} lies under at most {} others", block.name, limits.NESTING.most
+            raise TooLargeError
+        self._enter(block, places, trace)
+        self._opened -= 1
 
     def _stand_in(
         self, stand_in: StandIn, key: tuple[Circuit, bool], places: NDArray[np.int32], trace: Trace

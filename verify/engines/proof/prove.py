@@ -11,6 +11,7 @@ from functools import partial
 from itertools import count
 
 from ....netlist import limits
+from ....netlist.arguments import passed_on, specialised
 from ....netlist.circuit import Circuit
 from ....netlist.contracts.expr import nodes
 from ....netlist.errors import ToffolioError
@@ -239,13 +240,27 @@ class Prover:
             raise TooLargeError
         if self._is_above_a_failure(claim.circuit):
             raise TooLargeError
+        if not all(map(self.specialises, claim.circuits)):
+            raise TooLargeError
         return gates
+
+    def specialises(self, circuit: Circuit) -> bool:
+        """Put in its arguments, within the effort. False if it cannot be run at all."""
+        if can_run := is_runnable(circuit):
+            specialised(circuit, partial(self.effort.use, _STEPS_A_BLOCK))
+        return can_run
 
     def _is_above_a_failure(self, block: Circuit) -> bool:
         """Where a lemma fails, only the whole is tried by its gates, and not each level between."""
         obstacle = self.obstacles.get(block)
         is_above = obstacle is not None and obstacle.block is not block
         return is_above and bool(self.under_way) and is_repetitive(block)
+
+
+def is_runnable(circuit: Circuit) -> bool:
+    """Whether its gates are known, and few enough to run. With arguments, all must be stored."""
+    limit = limits.STORED_GATES if circuit.has_arguments else limits.EXPANDED_GATES
+    return circuit.size <= limit.most and not passed_on(circuit)
 
 
 def is_repetitive(circuit: Circuit) -> bool:

@@ -1,12 +1,14 @@
 """Assertions, invariants and classical arguments guide a proof, and cannot make a false one."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 import toffolio
-from toffolio import Builder, ToffolioError
+from toffolio import Builder, ToffolioError, final, var
 from toffolio.netlist.arguments import specialised
+from toffolio.netlist.structure import Assertion
 from toffolio.verify.claims.claim import Claim
 from toffolio.verify.engines.proof.prove import Prover
 from toffolio.verify.inputs.sampling import draw_inputs
@@ -102,6 +104,42 @@ def test_the_invariant_is_kept_between_the_rounds_once_arguments_are_put_in():
 def test_a_false_invariant_changes_no_verdict(method, invariant):
     assert toffolio.verify(counting(1, 3, invariant, "a + 3", 24), method=method)
     assert toffolio.verify(counting(1, 3, invariant, "a + 6", 24), method=method).ok is False
+
+
+@pytest.mark.parametrize(("total", "is_right"), [(5 + 8, True), (5 + 5, False)])
+def test_each_word_of_a_table_has_its_own_address(total, is_right):
+    c = Builder("add both words")
+    table, a = c.register("table", 8, role="classical", words=2), c.register("a", 8)
+    for word in (table[:8], table[8:]):
+        with c.ancillas(8) as held, c.computed(Builder.xor, word, held):
+            c.call(add(8), held, a)
+    c.promise({"a": "a + table + (table >> 8)"})
+    circuit = counting("5 + 3 * address", 2, None, f"a + {2 * total}", 8, c.finish())
+    assert by_blocks(circuit) is is_right
+
+
+@pytest.mark.parametrize(
+    "stated",
+    [
+        Assertion(var("nothing")),
+        Assertion(final("a")),
+        Assertion(var("a"), (), {"g": 1 + var("g")}),
+    ],
+)
+def test_an_assertion_from_elsewhere_may_read_names_that_have_no_value(stated):
+    circuit = counting(1, 3, None, "a + 3")
+    assert not by_blocks(replace(circuit, gates=replace(circuit.gates, assertions=((0, stated),))))
+    always = replace(stated, condition=stated.condition**0)
+    assert not by_blocks(replace(circuit, calls=(replace(circuit.calls[0], invariant=always),)))
+
+
+def test_loops_may_nest_deeper_than_a_proof_can_follow():
+    block = add(1)
+    for _ in range(300):
+        c = Builder()
+        c.call(block, c.register("a", 1), c.register("b", 1), repeat=2, invariant="final(b) >= 0")
+        block = c.finish()
+    assert not by_blocks(replace(block, contract=toffolio.Contract()))
 
 
 def idle_loop(gates, times, **promise):
@@ -209,6 +247,8 @@ def test_an_assertion_that_is_false_or_says_too_little_leaves_the_proof_to_the_g
 def test_a_false_assertion_cannot_excuse_a_false_promise():
     assert not by_blocks(with_assertion("final(b) == b and t == a", "b + a"))
     assert not by_blocks(with_assertion("t < 0", "7"))
+    assert not by_blocks(with_assertion("t == a - 256", "b + a"))
+    assert not by_blocks(with_assertion("t == a + 256", "b + a"))
     assert not by_blocks(with_assertion("g == 1 and g == 2", "7", lambda t: {"g": "a"}))
 
 

@@ -27,8 +27,8 @@ def _however_short(monkeypatch):
     monkeypatch.setattr(conjugations, "_FEWEST_ROWS", 1)
 
 
-def is_proved(circuit):
-    judge = ByBlocks(MeteredLogic(10**6, Effort()), Calls({}))
+def is_proved(circuit, budget=10**6):
+    judge = ByBlocks(MeteredLogic(budget, Effort()), Calls({}))
     anchor = {each.name: 0 for each in circuit.registers}
     return Lemmas().by_blocks(Claim(circuit), anchor, judge, lambda _: None) is None
 
@@ -39,7 +39,7 @@ def scramble(c, rng, wires, gates):
         getattr(c, name)(*rng.sample(wires, arity))
 
 
-def test_a_hash_that_no_solver_could_undo_is_uncomputed():
+def test_the_gates_of_an_uncomputation_are_not_run():
     def circuit(middle):
         c = Builder("hashed")
         a, flag = c.register("a", 64), c.register("flag", 1, role="clobbered")
@@ -48,8 +48,8 @@ def test_a_hash_that_no_solver_could_undo_is_uncomputed():
         c.promise({})
         return c.finish()
 
-    assert is_proved(circuit(lambda c, a, flag: c.cx(a[0], flag)))
-    assert not is_proved(circuit(lambda c, a, flag: c.cx(flag, a[0])))
+    assert is_proved(circuit(lambda c, a, flag: c.cx(a[0], flag)), budget=6000)
+    assert not is_proved(circuit(lambda c, a, flag: c.cx(flag, a[0])), budget=6000)
 
 
 def random_circuit(rng):

@@ -63,6 +63,14 @@ def test_an_outcome_without_a_column_is_never_read(steers):
         by_tables(cleared(20, steers))
 
 
+def test_the_first_input_past_the_columns_has_none():
+    logic = TruthTables(100, Effort(), 2)
+    first, _, third = logic.input(), logic.input(), logic.input()
+    for gate in (logic.and_, logic.xor):
+        with pytest.raises(TooLargeError):
+            gate(first, third)
+
+
 def test_a_proof_runs_no_compiled_code_on_its_small_blocks(monkeypatch):
     monkeypatch.setattr(search, "link", None)
     table = random.Random(0).choices(range(16), k=200)
