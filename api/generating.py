@@ -35,7 +35,7 @@ def catalogue() -> dict[str, str]:
 
 
 @contextmanager
-def _without_collection() -> Iterator[None]:
+def without_collection() -> Iterator[None]:
     """Pause Python's search for reference cycles, which would visit every term again and again."""
     was_on = gc.isenabled()
     gc.disable()
@@ -46,7 +46,7 @@ def _without_collection() -> Iterator[None]:
             gc.enable()
 
 
-@_without_collection()
+@without_collection()
 def generate(name: str, /, **parameters: Any) -> Circuit:
     """A circuit from the catalogue. Parameters are Python values or command-line text."""
     entry = find(name)

@@ -11,7 +11,7 @@ from ..circuits.catalogue import is_entry
 from ..netlist.circuit import Circuit
 from ..netlist.errors import ToffolioError, brief
 from ..read.circuits.meaning import with_meaning
-from .generating import assignments, generate, split_words
+from .generating import assignments, generate, split_words, without_collection
 
 if TYPE_CHECKING:
     from qiskit import QuantumCircuit
@@ -157,6 +157,7 @@ def source_of(target: Target) -> Source:
     return target if isinstance(target, Source) else Source(target)
 
 
+@without_collection()
 def _read(path: str | Path, ignore_prep: bool) -> Circuit:
     from ..read.circuits.load import read_circuit  # A generated circuit needs no reader.
 

@@ -64,8 +64,9 @@ def conjugated(outer: Sequence[Op], inner: Iterable[Op]) -> list[Op]:
 
 def moved(ops: Iterable[Op], wires: Wires) -> list[Op]:
     """The same operations with wire i replaced by `wires[i]`."""
+    place, make = wires.__getitem__, Op._make  # Nested definitions move every gate at each level.
     return [
-        Op(gate, tuple([wires[i] for i in own]), angle, paired, error)
+        make((gate, tuple(map(place, own)), angle, paired, error))
         for gate, own, angle, paired, error in ops
     ]
 

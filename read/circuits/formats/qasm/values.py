@@ -143,7 +143,7 @@ def truth(value: Value) -> Condition:
     if isinstance(value, Test):
         return value.condition
     if isinstance(value, Bits):
-        return negation(equal(value, 0))
+        return all_of(*value.parities()) if len(value.items) == 1 else negation(equal(value, 0))
     return ALWAYS if number(value) else NEVER
 
 
