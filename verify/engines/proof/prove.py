@@ -39,6 +39,7 @@ BUDGET = 4_000_000
 """Gates and operations of logic in one attempt. Each takes a few hundred bytes."""
 _MOST_QUADRATIC_INPUTS = 2048
 _MOST_TOFFOLIS_A_BIT = 16
+_MOST_SUMMANDS = 32
 _TOO_WIDE_FOR_DIAGRAMS = {"mul", "pow", "popcount", "lookup", "isqrt", "pow_mod", "gf_multiply"}
 _STEPS_A_GATE, _STEPS_A_BLOCK = 4, 500
 _SPARE_NODES, _NODES_A_GATE = 400_000, 40
@@ -138,7 +139,9 @@ class Prover:
         """For circuits and contracts that are about as simple as a few additions."""
         gates = self._afford_every_gate(claim)
         places = [place for span in spans(claim.circuit) for place in range(span.bits)]
-        ops = {each.op for each in nodes(*claim.contract.expressions())}
+        parts = nodes(*claim.contract.expressions())
+        # A long sum, as of clauses, is as wide as a count of ones.
+        ops = {"popcount" if len(each.args) > _MOST_SUMMANDS else each.op for each in parts}
         toffolis = max(circuit.toffolis for circuit in claim.circuits)
         if ops & _TOO_WIDE_FOR_DIAGRAMS or toffolis > _MOST_TOFFOLIS_A_BIT * len(places):
             return False
