@@ -18,8 +18,11 @@ from operator import or_
 from ...netlist.building.blocks import block, cheapest
 from ...netlist.building.builder import Builder
 from ...netlist.building.computation import Computation, computation
+from ...netlist.circuit import Circuit
+from ...netlist.contracts import expr
+from ...netlist.contracts.contract import Contract
 from ...netlist.contracts.expr import var
-from ...netlist.register import Wire, Wires
+from ...netlist.register import Register, Role, Wire, Wires
 from ..arithmetic.adders import add
 from ..arithmetic.bits import ones
 from ..arithmetic.counting import tree_sum
@@ -68,8 +71,47 @@ class Group:
         for place, bits in sorted(planes.items()):
             most += len(bits) << place
             total += c.allocate(max(0, place - len(total)))
-            total[place:] = tree_sum(c, bits, onto=total[place:], width=most.bit_length() - place)
+            onto, width = total[place:], most.bit_length() - place
+            if len(planes) == 1:
+                total[place:] = tree_sum(c, bits, width=width)
+            else:
+                total[place:] = _add_plane(c, bits, onto, width)
         return total
+
+
+def _add_plane(c: Builder, bits: Wires, onto: Wires, width: int) -> list[Wire]:
+    """`tree_sum` as a block with a contract, since only the range of `onto` shows that it fits."""
+    block, held = _plane(len(bits), len(onto), width)
+    wires = dict(enumerate([*bits, *onto])) | dict(zip(held, c.allocate(len(held)), strict=True))
+    arguments = [[wires[wire] for wire in each.wires] for each in block.registers]
+    c.call(block, *arguments)
+    return arguments[0]
+
+
+@lru_cache(maxsize=1024)
+def _plane(count: int, onto: int, width: int) -> tuple[Circuit, Wires]:
+    """That block, whose first register ends with the sum, and its wires that are no input."""
+
+    def tree(c: Builder, wires: Wires) -> list[Wire]:
+        return list(tree_sum(c, wires[:count], onto=wires[count:], width=width))
+
+    made = computation(Builder(), tree, range(count + onto))
+    weights = dict(enumerate([1] * count + [1 << i for i in range(onto)]))
+    results = set(made.results)
+    registers = (
+        Register("sum", tuple(made.results)),
+        Register("rest", tuple(w for w in weights if w not in results), Role.CLOBBERED),
+        Register("carries", tuple(w for w in made.held if w not in results), Role.GARBAGE),
+    )
+    masks: Counter[tuple[str, int]] = Counter()
+    for each in registers[:2]:
+        for i, wire in enumerate(each.wires):
+            masks[each.name, weights.get(wire, 0)] += 1 << i
+    # The wires of the sum that hold no input start at 0.
+    is_clear = var("sum") & masks.pop(("sum", 0), 0) == 0
+    value = expr.total(k * expr.popcount(var(name) & mask) for (name, k), mask in masks.items())
+    contract, used = Contract({"sum": value}, (is_clear,)), tuple(filter(len, registers))
+    return replace(made.circuit, name="add-plane", registers=used, contract=contract), made.held
 
 
 def clause_room(c: Builder, reserve: int) -> int:

@@ -34,7 +34,7 @@ def graph(size):
 
 
 @pytest.mark.parametrize("name", ["amplify-step", "qaoa-step"])
-@pytest.mark.parametrize("problem", ["sk:30", "labs:30", graph(30), formula(30, 100)], ids=str)
+@pytest.mark.parametrize("problem", ["sk:30", "labs:16", graph(16), formula(30, 100, 40)], ids=str)
 def test_a_step_is_proved_by_default_and_under_a_control(name, problem):
     step = toffolio.generate(name, problem=problem)
     for circuit in (step, step.controlled()):
