@@ -41,7 +41,8 @@ def prove_step(circuit: Circuit, action: Action, options: Options) -> Report:
     try:
         tolerance = proof.tolerance(action)
     except NotShownError as error:
-        return _undecided(_sentence([*proof.obstacles, error][0], circuit, prover))
+        first = _sentence([*proof.obstacles, error][0], circuit, prover)
+        return _undecided(f"{first} Without --prove it is simulated.")
     except OutOfEffortError:
         return _undecided("")
     except OutOfTimeError:

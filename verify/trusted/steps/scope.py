@@ -2,7 +2,7 @@
 
 from ....netlist.contracts.expr import Expr
 from ....netlist.contracts.semantics import meaning
-from ..algebra import collected, scaled
+from ..algebra import scaled
 from ..arithmetic import SPARE_TERMS, Value
 from ..facts import Informed
 from ..logic import words
@@ -58,18 +58,19 @@ class PhaseScope(Informed):
         """The value as `word * factor + constant`, for the register that was compared last."""
         for word in self._compared[-1:]:
             for factor, constant in _scales(value):
-                if self._is_held_by(word, _quotient(value.times(1, -constant), factor)):
+                held = self.numbers.simplest(self.numbers.value(word)).times(factor, constant)
+                if self._are_equal(held, value, abs(factor)):
                     return word, factor, constant
         return None
 
     def _is_below(self, word: Word, bound: int) -> Bit:
         return words.less(self.logic, word, words.constant(bound))
 
-    def _is_held_by(self, word: Word, value: Value) -> bool:
-        """Two integers are equal if they are congruent, and closer together than the modulus."""
-        held = self.numbers.simplest(self.numbers.value(word))
-        modulus = 1 << max(held.high - value.low, value.high - held.low).bit_length()
-        return self._rewritten(held.terms + scaled(value.terms, -1), modulus, SPARE_TERMS) == []
+    def _are_equal(self, one: Value, other: Value, step: int) -> bool:
+        """They are if they are congruent, and closer together than the modulus."""
+        apart = max(one.high - other.low, other.high - one.low)
+        modulus = step << (apart // step).bit_length()
+        return self._rewritten(one.terms + scaled(other.terms, -1), modulus, SPARE_TERMS) == []
 
     def _value_of(self, word: Word) -> Value:
         """A tree of adders is a sum only by its range, which a product with it would hide."""
@@ -87,16 +88,8 @@ class PhaseScope(Informed):
 
 def _scales(value: Value) -> list[tuple[int, int]]:
     """Guesses: a register holds the value itself, or counts its steps from either end."""
-    _, common, first = primitive(value.terms)
+    _, common, _ = primitive(value.terms)
     # Where every term is even in its variables, as on a ring, the count goes up in twos.
     steps = [abs(common) // each for each in (1, 2) if common % each == 0]
     found = [each for step in steps for each in ((step, value.low), (-step, value.high))]
-    return [
-        (step, end) for step, end in dict.fromkeys([(1, 0), *found]) if (first - end) % step == 0
-    ]
-
-
-def _quotient(value: Value, divisor: int) -> Value:
-    """For a divisor of every coefficient."""
-    low, high = sorted((value.low // divisor, value.high // divisor))
-    return Value([(nodes, each // divisor) for nodes, each in collected(value.terms)], low, high)
+    return list(dict.fromkeys([(1, 0), *found]))

@@ -85,7 +85,6 @@ class ByPhases(ByBlocks):
         for factor in factors:
             self._take_off(factor, expected)
         self._clear_multiples()
-        trace.end(())
         for wire, (ours, theirs) in enumerate(zip(trace.wires, expected, strict=True)):
             if ours != theirs:
                 self.task = "{} ends as it should", circuit.labels[wire]

@@ -13,6 +13,8 @@ from gate_lists import circuit_of
 
 import toffolio
 from toffolio import Builder, Quantity, var
+from toffolio.circuits.arithmetic.adders import add
+from toffolio.circuits.arithmetic.comparators import is_below
 from toffolio.circuits.arithmetic.counting import count_ones, hamming_weight
 from toffolio.circuits.arithmetic.gradient import advance, advance_constant
 from toffolio.netlist.contracts.actions import (
@@ -168,6 +170,12 @@ def test_a_run_from_zero_makes_its_start_and_later_meets_every_input():
     assert not proves("x a0", Start(5))
 
 
+def test_the_searched_registers_are_the_inputs():
+    assert proves(ROUND, grover(1), "a:2 g:2:gradient")
+    assert proves(ROUND, grover(1), "a:2 b:1:zero")
+    assert not proves(LAYER + ROUND, grover(1), "a:2 b:1:zero")
+
+
 def test_a_step_may_run_backwards():
     qaoa = Evolution(Quantity(A & 1), ((0.3, 0.1),), 1)
     back = f"{LAYER} rz(-0.2) a0; rz(-0.2) a1; {LAYER} rz(0.3) a0;"
@@ -184,6 +192,7 @@ def test_only_a_whole_definition_is_proved():
     assert not proves("", marking(A == 3), requires=["a < 3"])
     assert not proves("", phase(G, 0.1), "a:2 g:2:gradient")
     assert not proves("", NOTHING, "a:2 g:2:gradient", requires=["g < 1"])
+    assert not proves("", NOTHING, "a:2 g:2:gradient", starts={"g": 0})
 
 
 # One stretch.
@@ -218,6 +227,13 @@ def test_each_fixed_rotation_has_its_angle(width):
     assert proves("s a0; s a0", marking(A & 1), f"a:{width}")
 
 
+@pytest.mark.parametrize("width", WIDTHS)
+def test_a_parity_is_no_product(width):
+    text = "cx a0 a1; rz(0.3) a1; cx a0 a1"
+    assert proves(text, phase((A & 1) + (A >> 1 & 1) - 2 * (A & A >> 1 & 1), 0.3), f"a:{width}")
+    assert not proves(text, phase(A & A >> 1 & 1, 0.3), f"a:{width}")
+
+
 @pytest.mark.parametrize("width", [6, 12, 20])
 @pytest.mark.parametrize("gate", [Builder.z, lambda c, wire: c.rz(1e-4, wire)])
 def test_a_wrong_phase_on_one_input_is_not_proved(width, gate):
@@ -237,7 +253,7 @@ def test_the_error_is_half_the_spread_of_the_phases(width):
         )
         report = proof(circuit)
         assert report.tolerance == (tolerance if tolerance > 0.02 else 0)
-    assert report.note == "It may be off by 0.02, where 0.0199 is allowed."
+    assert report.note.startswith("It may be off by 0.02, where 0.0199 is allowed.")
 
 
 @pytest.mark.parametrize("width", WIDTHS)
@@ -252,6 +268,7 @@ def test_a_phase_is_held_only_to_legal_inputs():
     assert proves("cz a0 a1", NOTHING, requires=["a != 3"])
     assert proves("and a0 a1 w0; t w0; unand a0 a1 w0", NOTHING, requires=["a != 3"])
     assert not proves("and a0 a1 w0; t w0; unand a0 a1 w0", NOTHING, requires=["a != 2"])
+    assert proves("cz a0 a1", NOTHING, "a:14", requires=["a & 3 != 3"])
     assert proves("t b0", NOTHING, "a:2 b:1:garbage")
     assert not proves("t b0", Evolution(Quantity(A), (), 1), "a:2 b:1:garbage")
     assert proof(circuit_of("", "a:3 g:2:gradient", action=NOTHING, requires=["a < 5"])).inputs == 5
@@ -277,7 +294,7 @@ def test_a_false_contract_neither_passes_nor_fails_the_whole():
     lying = circuit_of("rz(0.4) a0", "a:2", action=phase(A & 1, 0.3))
     assert proof(built("a:2", lying, action=phase(A & 1, 0.4)))
     report = proof(built("a:2", lying, action=phase(A & 1, 0.3)))
-    assert report.note == "Its block listed may be off by 0.05, where 0 is allowed."
+    assert report.note.startswith("Its block listed may be off by 0.05, where 0 is allowed.")
     assert not proof(built("a:2", lying.inverse, action=phase(A & 1, -0.3)))
     signed = circuit_of("z a1", "a:2", sign="a")
     assert proof(built("a:2", signed, action=marking(A >> 1)))
@@ -286,10 +303,33 @@ def test_a_false_contract_neither_passes_nor_fails_the_whole():
     assert proof(built("a:2", impossible, action=marking(A >> 1)))
 
 
+def test_a_sign_and_a_phase_do_not_vouch_for_each_other():
+    signed = circuit_of("z a0", "a:2", action=phase(A & 1, 0.3))
+    assert not proof(built("a:2", signed, action=phase(A & 1, 0.3)))
+    assert not proof(built("a:2", circuit_of("s a0", "a:2", sign="a"), action=marking(A & 1)))
+    turning = circuit_of("t a0; x a1", "a:2", outputs={"a": "a ^ 2"})
+    assert not proof(built("a:2", turning, plain("x a1; x a0; x a0"), action=NOTHING))
+
+
 def test_a_block_on_bits_stands_in_only_once_it_is_proved():
     lying = circuit_of("z a0; x a1", "a:2", outputs={"a": "a ^ 2"})
     report = proof(built("a:2", lying, plain("x a1; x a0; x a0"), action=NOTHING))
     assert report.note.startswith("Its block listed breaks its own contract")
+
+
+def test_a_sum_must_be_taken_off_an_ancilla_in_full():
+    def there_and_back(*undone):
+        def part(c, a):
+            with c.ancillas(4) as total:
+                add(c, a[:2], total)
+                add(c, a[2:], total)
+                for each in undone:
+                    c.inverted(add, a[each], total)
+
+        return bool(proof(built("a:4", part, action=NOTHING)))
+
+    assert there_and_back(slice(2), slice(2, 4))
+    assert not there_and_back(slice(2), slice(2))
 
 
 def test_a_block_is_called_only_as_its_lemma_allows():
@@ -319,6 +359,13 @@ def test_a_search_is_proved_by_the_rules_for_arithmetic():
     right, other = (toffolio.generate("search", spec=f"a * b == {k}", **given) for k in (143, 145))
     assert proof(right)
     assert not proof(replace(right, contract=other.contract))
+
+    def in_plain_gates(c, a):
+        with c.computed(count_ones, a, 99, 0) as level, c.computed(is_below, level, 5) as low:
+            c.z(low)
+
+    block = built("a:14", in_plain_gates, sign=popcount(A) < 5)
+    assert proof(built("a:14", block, action=Mark(Quantity(popcount(A)), 4, 1)))
 
 
 # Thresholds.
@@ -375,6 +422,11 @@ def test_a_register_is_taken_for_a_sum_only_if_it_holds_all_of_it():
 )
 def test_a_threshold_beyond_every_value_marks_all_alike(threshold, is_constant):
     assert proves("", Mark(Quantity(popcount(A)), threshold, 1), "a:14") == is_constant
+    action = marking((popcount(A) <= threshold) & A)
+    assert [proves(text, action, "a:14") for text in ("", "z a0")] == [
+        threshold < 0,
+        threshold == 14,
+    ]
 
 
 # The gradient.
@@ -412,6 +464,21 @@ def test_a_true_contract_on_bits_is_no_addition_into_the_gradient():
         assert not proof(built(WITH_GRADIENT, block, plain("x a0; x a0"), action=NOTHING))
 
 
+def test_an_addition_is_of_unsigned_numbers_and_keeps_its_preconditions():
+    c = Builder()
+    a, g = c.register("a", 2), c.register("g", 4, signed=True)
+    c.z(g[-1])
+    advance(c, a, g)
+    c.promise({"g": G + A}, sign=G + A >> 4)
+    assert toffolio.verify(c.finish())
+    assert not proof(built(WITH_GRADIENT, c.finish(), action=phase(A, STEP)))
+
+    promise = {"outputs": {"g": G + A}, "sign": G + A >> 4, "requires": [A < 2]}
+    low_bit = built("a:2 g:4", lambda c, a, g: advance(c, a[:1], g), **promise)
+    assert proof(built(WITH_GRADIENT, low_bit, action=phase(A, STEP), requires=[A < 2]))
+    assert not proof(built(WITH_GRADIENT, low_bit, action=phase(A, STEP)))
+
+
 def test_a_block_that_needs_a_gradient_must_be_given_one():
     block = built(WITH_GRADIENT, advance, action=phase(A, STEP))
     assert proof(built(WITH_GRADIENT, block, action=phase(A, STEP)))
@@ -436,6 +503,7 @@ def test_a_block_that_needs_a_gradient_must_be_given_one():
         ("h g0; sdg g0; h g1; tdg g1", 0, False),
         ("tdg g0; h g0; h g1; sdg g1", 0, False),
         ("h g0; h g0; tdg g0; h g1; sdg g1", 0, False),
+        ("x g0; tdg g0; h g1; sdg g1", 0, False),
         ("h g0; tdg g0", 0.9, False),
         ("h g0 ?0; tdg g0; h g1; sdg g1", 0, False),
         ("h g0; tdg g0 ?0; h g1; sdg g1", 0, False),
@@ -499,6 +567,30 @@ def test_a_step_is_not_proved_for_another_problem(problem):
         assert not proof(replace(step, contract=contract))
 
 
+def test_a_report_lists_its_lemmas():
+    report = proof(toffolio.generate("qaoa-step", problem="sk:3"))
+    assert report.note == "Errors up to 1.9e-06 are allowed."
+    claims = {each.block.partition(" (")[0]: each.claim for each in report.lemmas}
+    assert "advance-constant" in claims
+    assert claims["phase"].startswith("its phase, to within")
+    assert claims["qaoa-step problem=sk:3"].startswith("applies evolution")
+    lemmas = proof(toffolio.generate("amplify-step", problem="sk:3")).lemmas
+    assert any(each.block.startswith("mark") and each.claim[:4] == "sign" for each in lemmas)
+
+
+@pytest.mark.parametrize(
+    ("text", "note"),
+    [
+        ("x a0", "that a[0] ends as it should"),
+        ("cx a0 w0; measure w0 ?0", "that its measurements leave no phase"),
+        ("z a0", "that its phase is the promised one"),
+        (LAYER, "has 1 layers of Hadamards, where its definition has 0"),
+    ],
+)
+def test_an_undecided_proof_says_what_it_could_not_show(text, note):
+    assert note in proof(circuit_of(text, "a:2", action=NOTHING)).note
+
+
 def test_a_driver_has_its_power():
     run = toffolio.generate("short-path", problem="sk:13", steps=1, order=1, bits=8)
     assert proof(run)
@@ -511,6 +603,7 @@ def test_a_proof_stops_with_its_effort_and_its_time():
     assert [proof(step, method="auto", effort=each).ok for each in (1e-6, 1)] == [None, True]
     wide = circuit_of("", "a:200", action=phase(popcount(A) ** 2, math.tau))
     assert [proof(wide, method="auto", effort=each).ok for each in (1e-6, 1)] == [None, True]
+    assert proof(wide, effort=1e-6)
     assert "in the time given" in toffolio.verify(step, method="proved", timeout=1e-9).note
 
 
