@@ -236,3 +236,12 @@ def test_a_gate_borrows_no_classical_wire():
     c.mcx(a[:3], a[3])
     c.promise({"a": "a ^ 8 * (a % 8 == 7)"})
     assert toffolio.verify(c.finish())
+
+
+def test_a_block_s_sign_takes_the_value_of_its_argument():
+    step = Builder("sign")
+    step.cz(*step.register("k", 1, role="classical"), *step.register("a", 1))
+    step.promise(sign="k & a")
+    c = Builder()
+    c.call(step.finish(), "index", c.register("a", 1), repeat=2)
+    assert all(toffolio.verify(each) for each in specialised(c.finish()).callees)

@@ -310,3 +310,22 @@ def test_a_name_that_means_nothing_is_refused(use, message):
     c = Builder()
     with pytest.raises(ToffolioError, match=message):
         use(c, c.register("a", 2))
+
+
+def test_ghosts_and_signs_follow_the_rounds_once_arguments_are_put_in():
+    step = Builder("signed")
+    k, a = step.register("k", 8, role="classical"), step.register("a", 8)
+    step.call(add_constant(8), "k", a)
+    step.assertion("final(a) == (a + k) % 256")
+    step.cz(k[0], a[0])
+    step.promise({"a": "a + k"}, sign="k & (a + k)")
+    c = Builder()
+    a = c.register("a", 8)
+    c.assertion("g == 0", {"g": "0"})
+    sums = "final(a) == (a + g) % 256 and g == index * index - index"
+    c.call(step.finish(), "2 * index", a, repeat=4, invariant=sums, names={"g": "g + 2 * index"})
+    c.promise({"a": "a + 12"})
+    made = specialised(c.finish())
+    assert [row for row, _ in made.gates.assertions] == [0, 1, 2, 3, 4]
+    assert all(len(call.circuit.gates.assertions) == 1 for call in made.calls)
+    assert by_blocks(made)

@@ -159,3 +159,29 @@ def test_rounds_are_undone_only_with_their_arguments_backwards(second, is_mirror
     circuit = hinted(c, 0, 1, 1)
     assert Undoes().conjugation(circuit, Conjugation(0, 1, 1)) is is_mirror
     assert is_proved(circuit) is is_mirror is toffolio.verify(circuit, method="exhaustive").ok
+
+
+def test_the_same_gate_on_other_wires_or_by_another_angle_is_no_mirror():
+    c = Builder()
+    a = c.register("a", 2)
+    c.cx(*a), c.cx(*a[::-1])
+    c.rz(0.3, a[0]), c.rz(0.3, a[0]), c.rz(-0.3, a[0])
+    circuit = c.finish()
+    rows = [Conjugation(0, 1, 1), Conjugation(2, 3, 3), Conjugation(2, 3, 4)]
+    assert [Undoes().conjugation(circuit, each) for each in rows] == [False, False, True]
+
+
+def test_a_mirror_image_has_the_same_classical_registers():
+    def block(*roles):
+        c = Builder()
+        wires = [c.register(name, 1, role=role)[0] for name, role in zip("kla", roles, strict=True)]
+        c.cx(wires[0], wires[2])
+        return c.finish()
+
+    ours, plain = block("classical", "classical", "input"), block("input", "input", "input")
+    k, other, a = ours.registers
+    renamed = (replace(k, name="l"), replace(other, name="k"), a)
+    assert Undoes()[ours.inverse, ours]
+    assert not Undoes()[replace(ours, registers=renamed), ours]
+    assert not Undoes()[ours, plain]
+    assert not Undoes()[plain, ours]

@@ -103,3 +103,9 @@ def test_a_result_is_known_modulo_its_width():
     scope.before["sum"] = words.from_bits(scope.result(parse("a + b"), 4))
     assert scope.follows(parse("sum == a + b or sum + 16 == a + b"))
     assert not scope.follows(parse("sum == a + b"))
+
+
+def test_a_sign_that_is_no_new_input_still_counts():
+    scope = scope_of(a=2)
+    scope.before["w"] = [*scope.before["a"][:2], TRUE]
+    assert scope.follows(parse("w == a - 4"))
