@@ -46,9 +46,11 @@ class PhaseScope(Informed):
         return None
 
     def _is_at_most(self, value: Value, most: int) -> Bit:
-        if value.high <= most or value.low > most:
+        # A register comes first: the bit that compared it is no constant, even if its value is.
+        found = self._in_register(value)
+        if found is None and (value.high <= most or value.low > most):
             return TRUE if value.high <= most else FALSE
-        word, factor, constant = self._in_register(value) or self._named(value)
+        word, factor, constant = found or self._named(value)
         # Dividing by the factor gives every multiple of one comparison the same bit.
         if factor > 0:
             return self._is_below(word, (most - constant) // factor + 1)

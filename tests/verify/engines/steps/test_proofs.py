@@ -405,6 +405,10 @@ def test_a_threshold_on_a_long_sum_is_exact(scale, shift):
             assert bool(proof(built("a:14", inner, action=action))) == (k == 5)
 
 
+def test_a_comparison_that_every_value_passes_is_proved():
+    assert proof(built("a:14", weight_below(15), action=Mark(Quantity(popcount(A)), 14, 1)))
+
+
 def test_a_register_is_taken_for_a_sum_only_if_it_holds_all_of_it():
     action = Mark(Quantity(popcount(A)), 4, 1)
     assert not proof(built("a:14", weight_below(5, 13), action=action))
