@@ -229,6 +229,8 @@ def idle():
 def test_a_block_that_is_only_sampled_is_named(monkeypatch):
     monkeypatch.setattr(dispatch, "check_bits", lambda *_: SAMPLED)
     assert "not proved: listed." in toffolio.verify(calling(idle())).note
+    monkeypatch.setattr(dispatch, "check_bits", lambda *_: PROVED)
+    assert "not proved" not in toffolio.verify(calling(idle())).note
 
 
 @pytest.mark.usefixtures("simulated")
@@ -238,6 +240,14 @@ def test_a_block_must_keep_its_contract_though_the_whole_does():
         "amplitudes",
     ]
     assert toffolio.verify(calling(*[circuit_of("x a0")] * 2)).verdict == "wrong"
+
+
+def test_an_action_is_proved_unless_samples_are_asked_for():
+    options = ({}, {"method": "proved"}, {"samples": 2})
+    methods = [toffolio.verify(calling(idle()), **each).method for each in options]
+    assert methods == ["proved", "proved", "amplitudes"]
+    with pytest.raises(ToffolioError, match="lacks its gamma"):
+        toffolio.verify(circuit_of("", action=Action("phase", NO_TURN.energy)))
 
 
 def test_a_sample_is_no_answer_where_a_proof_is_asked_for(monkeypatch):

@@ -128,6 +128,8 @@ def test_repeats_that_are_grouped_in_other_ways_are_lined_up():
     assert proof(built("a:2", (nested, 10**6), action=grover(10**12)))
     assert proof(built("a:2", (twice, 3), action=grover(6)))
     assert proof(built("a:2", (plain(ROUND), 6), action=run_of((run_of(*[(grover(1), 1)] * 2), 3))))
+    with_marks = run_of((run_of((grover(2), 1), (marking(A & 1), 1)), 2))
+    assert not proof(built("a:2", (plain(ROUND), 4), action=with_marks))
     assert not proof(built("a:2", (wrong, 3), action=grover(6)))
     assert not proof(built("a:2", (plain(f"z a0; {ROUND}"), 3), action=grover(3)))
 
@@ -166,6 +168,7 @@ def test_a_run_from_zero_makes_its_start_and_later_meets_every_input():
     assert not proves(LAYER * 3, grover(1), "a:2:garbage")
     assert proves("x a1; z a1", replace(marking(A >> 1), start=2), "a:2:garbage")
     assert not proves("z a1; x a1; z a0", replace(marking(A >> 1), start=2), "a:2:garbage")
+    assert proves(LAYER + REFLECT, Reflect(), "a:2:garbage")
     assert not proves("x a0", Start(2))
     assert not proves("x a0", Start(5))
 
@@ -188,6 +191,7 @@ def test_only_a_whole_definition_is_proved():
     assert not proves("", Steps())
     assert not proves("", run_of((NOTHING, 1), (Steps(), 1)))
     assert not proves(LAYER, Controlled(Start()), "c:1 a:2")
+    assert not proves("z c0", run_of((Controlled(marking(A >= 0)), 1)), "c:1 a:2")
     assert not proves("", NOTHING, sign="a")
     assert not proves("", marking(A == 3), requires=["a < 3"])
     assert not proves("", phase(G, 0.1), "a:2 g:2:gradient")
@@ -551,8 +555,11 @@ def test_a_controlled_sign_is_exact():
     assert proves("x a0; cz c0 a0; x a0; z c0", Controlled(Reflect()), "c:1 a:1")
     assert not proves("x a0; cz c0 a0; x a0", Controlled(Reflect()), "c:1 a:1")
     assert not proves("z a0", Controlled(Reflect()), "c:1 a:1")
-    with pytest.raises(toffolio.ToffolioError, match="an input of one bit as its first register"):
-        proves("", Controlled(Reflect()), "c:2 a:1")
+    one_round = f"ccz c0 a0 a1; {LAYER} x a0; x a1; ccz c0 a0 a1; x a0; x a1; z c0; {LAYER}"
+    assert proves(one_round * 2, Controlled(grover(2)), "c:1 a:2")
+    for registers in ("c:2 a:1", "c:1", "c:1:zero a:1"):
+        with pytest.raises(toffolio.ToffolioError, match="input of one bit as its first register"):
+            proves("", Controlled(Reflect()), registers)
 
 
 # Generated steps.

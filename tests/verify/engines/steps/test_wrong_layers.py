@@ -12,6 +12,7 @@ import pytest
 
 from toffolio import Builder, ToffolioError, var
 from toffolio.netlist.circuit import Circuit
+from toffolio.netlist.contracts.actions import Controlled
 from toffolio.netlist.contracts.contract import Action, Contract, Quantity, Step
 from toffolio.netlist.gates import ARITY, NONE, Gate, Gates
 from toffolio.netlist.register import Register, Role
@@ -406,6 +407,37 @@ def test_the_state_that_is_permuted_into_the_marked_one_is_tried():
     options = {"options": {"effort": 1e-4, "samples": 8}, **FROM_ZERO}
     assert check(start, rare, 24, **options).ok is False
     assert check(f"{start} measure 24 @", rare, 24, **options).ok is None
+
+
+def test_each_round_is_simulated():
+    twice = marking(SPINS == 3, "amplify", rounds=2)
+    verdicts = [check(f"cz 0 1; {DIFFUSE}" * rounds, twice).ok for rounds in (0, 1, 2)]
+    assert verdicts == [False, False, True]
+
+
+def test_a_phase_on_a_control_may_move_but_must_add_up_to_nothing():
+    """Wire 0 is the control. On wire 1 the driver is X, whose eigenvalues are 1 and -1."""
+    action = Controlled(evolution((0, 0.1)))
+    driver = "h 1; and 0 1 2; rz=0.2 2; unand 0 1 2; h 1;"
+    for text, verdict in [
+        (f"rz=-0.1 0; {driver}", True),
+        (f"z 0; {driver} rz=-0.1 0; z 0", True),
+        (driver, False),
+        (f"rz=-0.1 0; {driver} z 0", False),
+        ("rz=-0.1 0; h 1; rz=0.2 0; h 1", False),
+    ]:
+        assert check(text, action, 1, 1).ok is verdict
+    assert check("h 1", Controlled(Action("start")), 1, 1).ok is None
+
+
+def test_a_controlled_marking_must_be_seen_at_work_with_its_control_on():
+    other, given = var("other"), {"spins": 1, "other": 14, "options": {"samples": 24}}
+    levels = {"level_base": 0, "level_step": 1, "level_top": 2**14 - 1}
+    low = Controlled(Action("mark", Quantity(other), {"threshold": 8191, "sense": 1, **levels}))
+    report = check("z 0; cz 0 14; rz=0.1 1; rz=-0.1 1", low, **given)
+    assert report.ok
+    assert report.marked
+    assert check("cz 0 14", low, **given).ok is False
 
 
 def test_what_is_no_definition_does_not_pass():

@@ -3,11 +3,14 @@
 These tests kill the mutants of the checker, so each must be very quick.
 """
 
+from dataclasses import replace
+
 import pytest
 
 from toffolio import Builder, var
 from toffolio.circuits.arithmetic.comparators import is_below
 from toffolio.netlist.contracts.contract import Action, Quantity
+from toffolio.netlist.marks import Marks
 from toffolio.netlist.provenance import Reading
 from toffolio.verify.dispatch import verify
 
@@ -96,6 +99,7 @@ def test_a_sample_that_holds_both_sides_needs_no_proof():
 def test_nothing_is_marked_only_if_the_threshold_lies_beyond_every_level():
     assert marked(idle_flips, below=-5).ok
     assert marked(idle_flips, energy=SPINS | 64, below=5).ok is None
+    assert marked(idle_flips, energy=SPINS | 64, below=1).ok is None
     assert marked(idle_flips, below=-5, level_base=8).ok is None
     assert marked(idle_flips, below=-5, level_top=100).ok is None
 
@@ -106,8 +110,9 @@ def test_a_marking_that_is_never_seen_at_work_is_undecided(changed):
 
 
 def test_a_file_without_blocks_says_that_its_marking_was_not_seen_at_work():
-    def read(*parts, strict=False, **changed):
-        circuit = marking(*parts, energy=SPINS | 64, below=5, **changed).with_reading(Reading())
+    def read(*parts, strict=False, blocks=(), **changed):
+        circuit = marking(*parts, energy=SPINS | 64, below=5, **changed)
+        circuit = circuit.with_reading(Reading(marks=Marks(circuit.gates, (), (), blocks)))
         return verify(circuit, samples=24, effort=1e-7, strict=strict)
 
     report = read(*[negate(RARE)] * 2)
@@ -115,7 +120,16 @@ def test_a_file_without_blocks_says_that_its_marking_was_not_seen_at_work():
     assert "No input was found on the other side" in report.note
     assert read(*[negate(RARE)] * 2, strict=True).ok is None
     assert read(*[negate(RARE)] * 2, level_step=0).ok is None
+    assert read(*[negate(RARE)] * 2, blocks=["block"]).ok is None
     assert read(idle_flips).ok is None
+
+
+@pytest.mark.parametrize("missing", ["level_base", "level_top"])
+def test_levels_that_are_stated_in_part_are_not_used(missing):
+    circuit = marking(compare())
+    action = replace(circuit.contract.action, **{missing: None})
+    contract = replace(circuit.contract, action=action)
+    assert verify(replace(circuit, contract=contract), samples=24, effort=1e-7).ok
 
 
 def test_marked_states_and_their_neighbours_are_tried_and_counted():
