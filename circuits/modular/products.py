@@ -1,5 +1,6 @@
 """The product of two registers modulo p."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
@@ -86,10 +87,12 @@ def _window(n: int, bits: int) -> int:
 def add_word(c: Builder, addr: Wires, total: Wires, *, table: Words) -> None:
     """total += table[addr], for a table with a word for every address."""
     if any(table):
-        with c.ancillas(max(table).bit_length()) as word:
-            look_up(c, addr, word, table)
-            add(c, word, total)
-            unlookup(c, addr, word, table)
+        low = trailing_zeros(math.gcd(*table))  # Bits that are 0 in every word carry nothing.
+        words = tuple(each >> low for each in table)
+        with c.ancillas(max(words).bit_length()) as word:
+            look_up(c, addr, word, words)
+            add(c, word, total[low:])
+            unlookup(c, addr, word, words)
     c.promise({"total": var("total") + lookup(table, var("addr"))})
 
 
