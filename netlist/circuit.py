@@ -252,7 +252,7 @@ class Circuit:
         ops[ops[:, GATE] == Gate.UNAND, GATE] = Gate.CCX
         calls = tuple(replace(call, circuit=call.circuit.unitary) for call in source.calls)
         gates = replace(source.gates, ops=ops, lines=())
-        return replace(self, gates=gates, calls=calls, twin=None, origin=None)
+        return self._in_form(gates, calls, self.origin and self.origin.unitary)
 
     @cached_property
     def coherent(self) -> "Circuit":
@@ -261,7 +261,16 @@ class Circuit:
             return self
         source = self._without_measurements("made unitary")
         calls = tuple(replace(call, circuit=call.circuit.coherent) for call in source.calls)
-        return replace(self, gates=source.gates, calls=calls, twin=None, origin=None)
+        return self._in_form(source.gates, calls, self.origin and self.origin.coherent)
+
+    def _in_form(
+        self, gates: Gates, calls: tuple[Call, ...], undone: "Circuit | None"
+    ) -> "Circuit":
+        """With other gates of the same effect. They undo `undone`, but need not mirror it."""
+        provenance = replace(self.provenance, inverse_of=undone) if undone else self.provenance
+        return replace(
+            self, gates=gates, calls=calls, twin=None, origin=None, provenance=provenance
+        )
 
     def controlled(self) -> "Circuit":
         """The circuit under a new first register, `control`, with a contract to match.

@@ -56,4 +56,4 @@ class Provenance:
     """The inputs that its file sets, ahead of its gates."""
     reading: Reading | None = None
     inverse_of: "Circuit | None" = None
-    """For a block of a file: the one that it is said to undo. Its gates may show otherwise."""
+    """For a block without an `origin`: one that it is said to undo. Its gates may say otherwise."""

@@ -15,7 +15,6 @@ from ....netlist.arguments import passed_on, specialised
 from ....netlist.circuit import Circuit
 from ....netlist.contracts.expr import nodes
 from ....netlist.errors import ToffolioError
-from ....netlist.mirrors import Undoes
 from ...claims.claim import Claim
 from ...effort import Effort
 from ...inputs.legal import listed
@@ -33,7 +32,7 @@ from ...trusted.merging import MergingLogic
 from ...trusted.quadratic import Quadratics
 from ...trusted.spans import count_free_bits, spans
 from .powers import contract_of_two
-from .stand_ins import stand_ins
+from .stand_ins import Proposals, stand_ins
 
 BUDGET = 4_000_000
 """Gates and operations of logic in one attempt. Each takes a few hundred bytes."""
@@ -87,7 +86,7 @@ class Prover:
     under_way: list[Circuit] = field(default_factory=list)
     """The blocks whose lemmas are begun, outermost first. They stay if time or effort runs out."""
     powers: Powers = field(default_factory=lambda: Powers(contract_of_two))
-    _undoes: Undoes = field(default_factory=Undoes)
+    _proposals: Proposals = field(default_factory=Proposals)
     _tried: set[Circuit] = field(default_factory=set)
 
     def prove(
@@ -155,11 +154,13 @@ class Prover:
 
     def by_blocks(self, claim: Claim, anchor: Anchor, progress: Progress = lambda _: None) -> bool:
         """For circuits whose work is done by blocks that have contracts."""
-        found = stand_ins(claim.circuit, self._undoes)
+        found = stand_ins(claim.circuit, self._proposals)
         follows = _has_assertions(claim.circuit)
         if claim.other or not (found or follows):
             return False
-        calls = Calls(found, powers=self.powers, undoes=self._undoes, follows_assertions=follows)
+        calls = Calls(
+            found, powers=self.powers, undoes=self._proposals.undoes, follows_assertions=follows
+        )
         obstacle = self._obstacle(claim, anchor, calls, progress)
         if obstacle:
             self.obstacles[claim.circuit] = obstacle
@@ -171,13 +172,13 @@ class Prover:
         """Forgets less: it opens blocks with garbage, takes each repeat, and skips assertions."""
         if claim.other or _is_better_by_gates(claim):
             return False
-        found = stand_ins(claim.circuit, self._undoes)
+        found = stand_ins(claim.circuit, self._proposals)
         exact = {block: each for block, each in found.items() if not each.unknown}
         calls = (call for block in claim.circuit.blocks() for call in block.calls)
         is_new = len(exact) < len(found) or any(call.repeat > MOST_IN_TURN for call in calls)
         if not (exact and (is_new or _has_assertions(claim.circuit))):
             return False
-        plain = Calls(exact, undoes=self._undoes)
+        plain = Calls(exact, undoes=self._proposals.undoes)
         return self._obstacle(claim, anchor, plain, progress) is None
 
     def _obstacle(
@@ -235,7 +236,7 @@ class Prover:
     def _is_better_tabulated(self, block: Circuit) -> bool:
         self.effort.use(_STEPS_A_BLOCK)
         is_long = block.size > _MOST_GATES_RUN and is_repetitive(block)
-        return block.size >= _STEPS_A_BLOCK and not (is_long and stand_ins(block, self._undoes))
+        return block.size >= _STEPS_A_BLOCK and not (is_long and stand_ins(block, self._proposals))
 
     def _afford_every_gate(self, claim: Claim) -> int:
         gates = sum(circuit.size for circuit in claim.circuits)

@@ -9,6 +9,7 @@ from check_specimens import adder, holds
 
 import toffolio
 from toffolio import Builder
+from toffolio.netlist.provenance import Provenance
 from toffolio.verify.claims.claim import Claim
 from toffolio.verify.engines import bits, search
 from toffolio.verify.engines.proof import prove
@@ -383,3 +384,20 @@ def test_random_calls_are_proved_only_if_every_input_passes():
             proved += 1
             assert toffolio.verify(circuit, method="exhaustive").ok
     assert proved > 30
+
+
+@pytest.mark.parametrize("target", ["mod-multiply modulus=65521", "energy problem=labs:24"])
+def test_a_circuit_without_measurements_keeps_its_proof_by_blocks(target):
+    circuit = toffolio.load(target).unitary
+    (call,) = circuit.calls
+    assert by_blocks(call.circuit)[0]
+
+
+def test_a_block_that_is_said_to_undo_another_is_proved_from_its_own_gates():
+    forwards = toffolio.generate("add", n=32)
+    for backwards, is_right in ((forwards, True), (adder(32, needle=NEEDLE), False)):
+        undo = replace(
+            backwards.inverse.unitary, origin=None, provenance=Provenance(inverse_of=forwards)
+        )
+        circuit = repeated(forwards, 1, {}, after=lambda c, *wires, undo=undo: c.call(undo, *wires))
+        assert by_blocks(circuit)[0] is is_right
