@@ -8,7 +8,7 @@ import toffolio
 STEPS = ("amplify", "qaoa", "walk", "lhpst", "gap", "szegedy")
 
 toffolio.verify("gap-step problem=sk:32")  # Loads the kernels.
-print("| step | gates | scope | inputs | seconds |\n| --- | ---: | --- | ---: | ---: |")
+print("| step | gates | verdict | inputs | seconds |\n| --- | ---: | --- | ---: | ---: |")
 for size in map(int, sys.argv[1:] or ["256"]):
     for family in ("sk", "labs"):
         for name in STEPS:
@@ -17,7 +17,8 @@ for size in map(int, sys.argv[1:] or ["256"]):
             began = time.process_time()
             report = toffolio.verify(step)
             assert report, report
-            cells = f"{step.size:,} | {report.scope} | {report.inputs:,}"
+            inputs = "all" if report.verdict == "proved" else f"{report.inputs:,}"
+            cells = f"{step.size:,} | {report.verdict} | {inputs}"
             print(
                 f"| {name} {family}:{size} | {cells} | {time.process_time() - began:.1f} |",
                 flush=True,

@@ -27,6 +27,8 @@ class Numbers:
         self.definitions: dict[int, Terms] = {}
         self.named: list[tuple[Word, Terms]] = []
         """Each word that `word` has made, with the integer that it holds."""
+        self.long_sums: dict[object, Value] = {}
+        """By their expression, and the bits of the registers that it reads."""
         self._logic = logic
         self._words: dict[Key, Word] = {}
         self._divisions: dict[tuple[Key, int], tuple[Word, Word]] = {}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from ...netlist.contracts.expr import Expr
+from ...netlist.contracts.expr import Expr, nodes
 from ...netlist.contracts.semantics import meaning
 from .algebra import Terms, interpolated
 from .arithmetic import BITWISE, Arithmetic, Value
@@ -12,6 +12,8 @@ from .logic.words import Word
 from .numbers import Numbers, primitive
 
 _MOST_TABULATED = 10
+_FEWEST_KEPT = 32
+"""Summands. A shorter sum is expanded again about as soon as it is looked up."""
 _NARROW_FACTOR = 4
 _NUMERIC = ("add", "sub", "neg", "mul", "pow", "shl", "shr", "div", "mod", "abs", "popcount")
 _SUMMARISED = (*_NUMERIC, "lookup")
@@ -84,6 +86,16 @@ class Summaries(Arithmetic):
         while expr.op == "if" and (bit := self.holds(expr.args[0])) in (FALSE, TRUE):
             expr = expr.args[1 if bit == TRUE else 2]
         return expr
+
+    def value(self, expr: Expr) -> Value:
+        """An expression as a polynomial. Many contracts read one energy, so that is kept."""
+        if expr in self._values or len(expr.args) < _FEWEST_KEPT:
+            return super().value(expr)
+        read = [each for each in nodes(expr) if each.op in ("var", "final")]
+        key = expr, frozenset((each.op, each.data, *self.word(each)) for each in read)
+        if key not in self.numbers.long_sums:
+            self.numbers.long_sums[key] = super().value(expr)
+        return self.numbers.long_sums[key]
 
     def _lower(self, expr: Expr) -> Word:
         """A product gets the bits that a block gave it. The solver would be lost in its gates."""
