@@ -110,9 +110,10 @@ def test_a_marking_that_is_never_seen_at_work_is_undecided(changed):
 
 
 def test_a_file_without_blocks_says_that_its_marking_was_not_seen_at_work():
-    def read(*parts, strict=False, blocks=(), **changed):
+    def read(*parts, strict=False, blocks=None, **changed):
         circuit = marking(*parts, energy=SPINS | 64, below=5, **changed)
-        circuit = circuit.with_reading(Reading(marks=Marks(circuit.gates, (), (), blocks)))
+        marks = None if blocks is None else Marks(circuit.gates, (), (), blocks)
+        circuit = circuit.with_reading(Reading(marks=marks))
         return verify(circuit, samples=24, effort=1e-7, strict=strict)
 
     report = read(*[negate(RARE)] * 2)
@@ -121,6 +122,7 @@ def test_a_file_without_blocks_says_that_its_marking_was_not_seen_at_work():
     assert read(*[negate(RARE)] * 2, strict=True).ok is None
     assert read(*[negate(RARE)] * 2, level_step=0).ok is None
     assert read(*[negate(RARE)] * 2, blocks=["block"]).ok is None
+    assert read(*[negate(RARE)] * 2, blocks=[]).ok
     assert read(idle_flips).ok is None
 
 
