@@ -12,6 +12,7 @@ from ..netlist.contracts.actions import Action, Distribution, PhaseOracle, Undef
 from ..netlist.errors import ToffolioError
 from ..netlist.gates import Gate
 from .claims.claim import Claim, Function, claim_of
+from .claims.factors import require_searched
 from .claims.parts import in_block, parts_of, report_on_parts
 from .claims.synthesis import check_synthesised
 from .effort import Deadline, OutOfTimeError
@@ -80,6 +81,7 @@ def _check_action(
     """A proof, if one is asked for or the effort pays for it, and otherwise a simulation."""
     if faults := [each.fault for each in action.tree() if isinstance(each, Undefined)]:
         raise ToffolioError(faults[0])
+    require_searched(claim.circuit.registers, action)
     if not options.may_sample:
         return prove_step(claim.circuit, action, options)
     if options.method == "proved":

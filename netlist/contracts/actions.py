@@ -1,18 +1,22 @@
 """The matrices that a contract can name. Their definitions are in verify/claims."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, MISSING, dataclass, fields
 from fractions import Fraction
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
-from ..errors import unknown
+from ..errors import brief, unknown
 from .expr import Expr
+from .syntax import expression
 
 Parameters = Mapping[str, float]
 Layers = tuple[tuple[float, float], ...]
 """Pairs (gamma, beta): each applies e^(-i gamma E), then e^(-i beta B)."""
 
 _NO_PARAMETERS = ("energy", "tolerance", "steps")
+_COUNTS = ("rounds", "layers", "power", "start")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +26,10 @@ class Quantity:
     expr: Expr
     scale: Fraction = Fraction(1)
     error: float = 0.0
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "expr", expression(self.expr))
+        object.__setattr__(self, "scale", Fraction(self.scale))
 
     def __str__(self) -> str:
         scaled = f"{self.expr}" if self.scale == 1 else f"{float(self.scale):g} * ({self.expr})"
@@ -306,9 +314,17 @@ def _variant(
     given |= {"tolerance": tolerance, "steps": steps} | ({"energy": energy} if energy else {})
     if kind not in _BY_KIND:
         fault = str(unknown("action", kind, _BY_KIND))
+    elif odd := [name for name, each in (parameters or {}).items() if not _is_sound(name, each)]:
+        wanted = "a whole number, 0 or more" if odd[0] in _COUNTS else "a finite number"
+        fault = f"the {kind} contract has {odd[0]}={brief(given.get(odd[0]))}. Use {wanted}."
     else:
         try:
             return _BY_KIND[kind]._from_file(given)
         except KeyError as missing:
             fault = f"the {kind} contract lacks its {missing.args[0]}. Write the file again."
     return Undefined(fault, kind, energy, parameters or {}, tolerance, steps)
+
+
+def _is_sound(name: str, value: float) -> bool:
+    is_finite = isinstance(value, Real) and abs(value) < math.inf
+    return is_finite and (name not in _COUNTS or (value >= 0 and value % 1 == 0))

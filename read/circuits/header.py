@@ -1,8 +1,8 @@
 """Parses the comment header of a file that we wrote. `netlist/header.py` describes it."""
 
 import json
-import math
 import re
+import sys
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
@@ -19,6 +19,9 @@ from ...netlist.register import Register, Role
 from ...netlist.rewriting.sequences import MOST_TOLERANCE
 
 T = TypeVar("T")
+
+_ROLES = [each for each in Role if each is not Role.CLASSICAL]
+"""A file holds qubits alone."""
 
 _FIRST_LINE = re.compile(r"^[ \t]*(?://|#|;)[ \t]*toffolio-format\b(.*)", re.MULTILINE)
 _NEXT_LINE = re.compile(r"\s*(?://|#|;)[ \t]*(\w+)(.*)")
@@ -79,7 +82,7 @@ def json_in(text: str) -> object:
 
 
 def _real(value: Any) -> float:
-    if type(value) not in (int, float) or not abs(value) < math.inf:
+    if type(value) not in (int, float) or not abs(value) <= sys.float_info.max:
         raise _damaged(f"{brief(value)} is no finite number")
     return value  # type: ignore[no-any-return]
 
@@ -139,8 +142,8 @@ class HeaderReader:
         given = _fields(value, *REGISTER_FIELDS)
         fields: list[Any] = list(map(typed, given, REGISTER_FIELDS.values()))
         identifier, name, width, role, signed, point = fields
-        if role not in list(Role):
-            raise unknown("role", role, Role)
+        if role not in _ROLES:
+            raise unknown("role", role, _ROLES)
         self.wires += max(width, 0)
         limits.WIRES.check(self.wires, "the header")
         limits.WIDTH.check(abs(point), f"the binary point of {brief(name)}")

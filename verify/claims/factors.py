@@ -28,7 +28,7 @@ from ...netlist.contracts.actions import (
     Steps,
 )
 from ...netlist.contracts.contract import Quantity
-from ...netlist.contracts.expr import Expr, popcount, total, var, where
+from ...netlist.contracts.expr import Expr, names, popcount, total, var, where
 from ...netlist.errors import ToffolioError
 from ...netlist.register import Register, Role
 from .batch import Batch
@@ -130,6 +130,23 @@ def searched_in(free: Sequence[Register], action: Action) -> Sequence[Register]:
         return searched_in(free[1:], action.action)
     spins = [each for each in free if each.name == "spins" and not isinstance(action, Amplify)]
     return spins or free
+
+
+def require_searched(registers: Sequence[Register], action: Action) -> None:
+    """Refuse layers that would silently cover no register, or not those that their author means."""
+    if not (layered := [each for each in action.tree() if isinstance(each, Layered)]):
+        return
+    meant = {"spins", *names("var", *(each.energy.expr for each in layered if each.energy))}
+    free = [each for each in registers if each.role in _FREE]
+    others = [each for each in registers if each not in free]
+    for each in others:
+        if each.name in meant or not searched_in(free, action):
+            raise ToffolioError(
+                f"the {action.kind} action works on {each.name}, whose role is {each.role}. "
+                "Give it the role input, or garbage for a run from 0."
+            )
+    if not searched_in(free, action):
+        raise ToffolioError(f"the {action.kind} action has no register to work on. Add one.")
 
 
 def control_of(registers: Sequence[Register], action: Action) -> Register | None:

@@ -11,6 +11,7 @@ from itertools import groupby
 
 import z3
 
+from ...netlist import limits
 from ...netlist.contracts.expr import Expr, nodes
 from .logic.graph import AND, FALSE, INPUT, Bit, Logic
 from .logic.lower import Scope
@@ -99,9 +100,9 @@ class Integers:
                 return a / b
             case "mod", [a, b] if known is not None and known > 0:
                 return a % b
-            case "shl", [a, _] if known is not None and known >= 0:
+            case "shl", [a, _] if known is not None and 0 <= known <= limits.EXPRESSION_BITS.most:
                 return a * self._constant(1 << known)
-            case "shr", [a, _] if known is not None and known >= 0:
+            case "shr", [a, _] if known is not None and 0 <= known <= limits.EXPRESSION_BITS.most:
                 return a / self._constant(1 << known)
             case "and", [a, b] if known is not None and known >= 0 and not known & known + 1:
                 return a % (b + 1)

@@ -369,3 +369,49 @@ def test_spoiled_marks_of_the_catalogue_never_give_a_wrong_verdict(read, words):
         assert is_edited or plain.ok, seed
         verdicts.add(report.verdict)
     assert {"proved", "wrong"} <= verdicts
+
+
+def test_an_uncomputation_that_one_value_of_the_control_disturbs_hides_no_sign(read):
+    """The added gates do nothing. One half, which is -1, has a contract, and the other has none."""
+    a_wire, clobbered = (
+        {"name": "c", "wires": "0"},
+        {"name": "g", "wires": "1", "role": "clobbered"},
+    )
+    blocks = {
+        91: {"width": 1, "registers": [a_wire], "contract": {}, "gates": 4},
+        92: {"width": 2, "registers": [a_wire, clobbered], "contract": {}, "gates": 10},
+        93: {"width": 2, "inverse": 92, "conjugations": [[0, 4, 5, 9]], "gates": 10},
+    }
+    lines = "".join(
+        f"// block {number} {json.dumps({'name': 'added', 'ands': '', **fields})}\n"
+        for number, fields in blocks.items()
+    )
+    forwards, middle = "x anc[0];\nz anc[0];\n" * 2, "cx control[0], anc[0];\n"
+    backwards = "z anc[0];\nx anc[0];\n" * 2
+    step = toffolio.load("amplify-step problem=sk:3").controlled()
+    right = dumps(step, Options("qasm2", unitary=True)).replace("// end\n", f"// end\n{lines}") + (
+        f"// call 93 on 0,4\n// call 91 on 1\n{forwards}// return 91\n{middle}"
+        f"// call 94 on 1\n{backwards}// return 94\n{middle}// return 93\n"
+    )
+    assert toffolio.verify(read(right), method="proved").verdict == "proved"
+    assert toffolio.verify(read(right + "z control[0];\n"), method="proved").ok is False
+
+
+@pytest.mark.parametrize("key", ["gamma", "tolerance"])
+def test_a_number_in_a_block_line_may_be_too_large_for_a_float(read, key):
+    lines = dumps(toffolio.load("qaoa-step problem=sk:3")).split("\n")
+    huge = [re.sub(rf'"{key}": [-.e0-9]+', f'"{key}": {10**400}', each) for each in lines]
+    text = "\n".join(b if MARK.match(a) else a for a, b in zip(lines, huge, strict=True))
+    assert str(10**400) in text
+    assert toffolio.verify(read(text))
+
+
+def test_an_assertion_may_shift_by_more_than_memory_holds(read):
+    text = dumps(specimen()).replace("final(b) == ", "(1 << 10**12) + final(b) == ")
+    assert toffolio.verify(read(text), method="proved")
+
+
+def test_a_file_has_no_classical_registers(read):
+    text = dumps(toffolio.load("add n=2")).replace('"role": "input"', '"role": "classical"')
+    with pytest.raises(toffolio.ToffolioError, match="role 'classical'"):
+        read(text)

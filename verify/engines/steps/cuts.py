@@ -3,6 +3,7 @@
 Whatever the gates are, the pieces multiply back to the circuit, so no cut can hide a fault.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -40,7 +41,9 @@ def outline(section: Section) -> bytes:
     return replace(section, rows=rows).content
 
 
-def between_layers(section: Section, wires: Wires) -> list[Section]:
+def between_layers(
+    section: Section, wires: Wires, poll: Callable[[], None] = lambda: None
+) -> list[Section]:
     """What lies before, between and after the layers that put an H on each of the wires.
 
     A layer is found where most of them get one, with only one-qubit gates in between. An H that is
@@ -53,6 +56,7 @@ def between_layers(section: Section, wires: Wires) -> list[Section]:
     before = np.append(0, np.cumsum(is_layered))
     stretches, done = [section[:0]], 0
     for start, stop in edges[2 * np.diff(before[edges])[:, 0] > len(wires)]:
+        poll()
         first, *others = _split(section[start:stop], wires, in_x_basis=len(stretches) % 2 == 0)
         stretches[-1] = stretches[-1].then(section[done:start], first)
         stretches += others

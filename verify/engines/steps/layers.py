@@ -39,8 +39,9 @@ def require_layers(
     """Hold the gates to the action, or to its inverse. A run starts `from_zero`."""
     searched, tolerance = check.searched, total_tolerance(action)
     factors = factors_of(action, searched, check.free, from_zero=from_zero)
+    wires = [wire for each in searched for wire in each.wires]
+    found = between_layers(gates, wires, check.trial.options.deadline.check)
     wanted = stretches_of(inverted(factors) if backwards else factors)
-    found = between_layers(gates, [wire for each in searched for wire in each.wires])
     if len(found) != len(wanted):
         found, wanted = _merged(found, Section.then), _merged(wanted, tuple.__add__)
     if check.control and len(found) == len(wanted):

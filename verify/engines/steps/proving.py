@@ -23,7 +23,9 @@ from ..search import Search
 _STEPS_A_STORED_GATE = 36
 """What a step on LABS takes. A proof that cannot afford so many is not begun."""
 _BUDGET = 4 * BUDGET
-"""Opened gates leave little logic behind. Each correlation of a LABS phase is opened."""
+"""Opened gates leave little logic behind. Each correlation of a LABS phase is opened.
+
+A circuit with few gates gets less, or a false contract in a small file could take a gigabyte."""
 _MOST_INPUTS = 2**14_000
 """A larger count has more digits than Python will write."""
 
@@ -31,12 +33,13 @@ _MOST_INPUTS = 2**14_000
 def prove_step(circuit: Circuit, action: Action, options: Options) -> Report:
     """A pass, or an undecided report that says why. It never finds a circuit wrong."""
     steps = math.inf if options.method == "proved" else options.effort * LAYER_PROOF_STEPS_A_SECOND
-    if _STEPS_A_STORED_GATE * sum(len(block.gates) for block in circuit.blocks()) > steps:
+    needed = _STEPS_A_STORED_GATE * sum(len(block.gates) for block in circuit.blocks())
+    if needed > steps:
         return _undecided("")
-    circuit = specialised(circuit)
+    circuit = specialised(circuit, options.deadline.check)
     prover = Search(Claim(circuit), options).prover(steps)
     calls = Calls(stand_ins(circuit), powers=prover.powers)
-    new_logic = partial(MeteredLogic, _BUDGET, prover.effort)
+    new_logic = partial(MeteredLogic, min(_BUDGET, BUDGET + 4 * needed), prover.effort)
     proof = StepProver(circuit, prover.lemmas, prover.holds, new_logic, calls)
     try:
         tolerance = proof.tolerance(action)

@@ -111,7 +111,8 @@ class StepProver:
         gradients = {each.name for each in block.registers if each.is_gradient}
         if gradients and gradients & {*names("var", *exprs), *contract.starts}:
             raise NotShownError(block, "has a contract that reads its gradient")
-        calls = replace(self.calls, used={}, earlier={})
+        # To skip an uncomputation for just one value of a control would change its global phase.
+        calls = replace(self.calls, used={}, earlier={}, follows_conjugations=False)
         run = ByPhases(self.new_logic(), calls, block, self._diagonal)
         try:
             arc = run.against(factors)
