@@ -407,7 +407,7 @@ def test_a_number_in_a_block_line_may_be_too_large_for_a_float(read, key):
 
 
 def test_an_assertion_may_shift_by_more_than_memory_holds(read):
-    text = dumps(specimen()).replace("final(b) == ", "(1 << 10**12) + final(b) == ")
+    text = dumps(specimen()[0]).replace("final(b) == ", "(1 << 10**12) + final(b) == ")
     assert toffolio.verify(read(text), method="proved")
 
 
