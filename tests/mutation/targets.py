@@ -20,6 +20,7 @@ SEARCH = (
     " tests/verify/engines/proof/test_long_circuits.py"
 )
 STEP_PROOFS = "tests/verify/engines/steps/test_proofs.py"
+DEFINITIONS = "tests/verify/claims/test_definitions.py"
 SLICED = (
     "tests/verify/engines/sliced tests/verify/engines/test_bits.py"
     " tests/verify/test_random_circuits.py"
@@ -28,7 +29,7 @@ SLICED = (
 # A file or folder, from the repository's root, and its tests.
 TARGETS = {
     "verify/report.py": VERDICTS,
-    "verify/dispatch.py": f"{VERDICTS} tests/read/circuits/test_marks.py",
+    "verify/dispatch.py": f"{VERDICTS} {DEFINITIONS} tests/read/circuits/test_marks.py",
     "api/checking.py": f"{VERDICTS} tests/read/circuits/test_marks.py",
     "verify/claims/claim.py": VERDICTS,
     "verify/claims/parts.py": VERDICTS,
@@ -96,6 +97,6 @@ TARGETS = {
         ),
         "tests/verify/engines/steps/test_wrong_layers.py"
         " tests/verify/engines/steps/test_wrong_thresholds.py"
-        f" tests/verify/engines/steps/test_wrong_walks.py {STEP_PROOFS}",
+        f" tests/verify/engines/steps/test_wrong_walks.py {STEP_PROOFS} {DEFINITIONS}",
     ),
 }

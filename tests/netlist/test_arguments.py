@@ -245,3 +245,9 @@ def test_a_block_s_sign_takes_the_value_of_its_argument():
     c = Builder()
     c.call(step.finish(), "index", c.register("a", 1), repeat=2)
     assert all(toffolio.verify(each) for each in specialised(c.finish()).callees)
+
+
+def test_the_other_registers_keep_their_roles():
+    c = Builder()
+    c.call(add_constant(4), 5, c.register("a", 4, role="zero"))
+    assert specialised(c.finish()).register("a").role == "zero"

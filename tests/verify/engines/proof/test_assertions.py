@@ -142,11 +142,11 @@ def test_loops_may_nest_deeper_than_a_proof_can_follow():
     assert not by_blocks(replace(block, contract=toffolio.Contract()))
 
 
-def idle_loop(gates, times, **promise):
+def idle_loop(gates, times, invariant="final(a) == a", **promise):
     body = Builder("body")
     gates(body, body.register("a", 2))
     c = Builder("loop")
-    c.call(body.finish(), c.register("a", 2), repeat=times, invariant="final(a) == a")
+    c.call(body.finish(), c.register("a", 2), repeat=times, invariant=invariant)
     c.promise(**promise)
     return c.finish()
 
@@ -173,7 +173,7 @@ def test_rounds_that_measure_are_taken_one_by_one():
                 outcome = c.measure(spare)
                 c.z(*a[:is_repaired], when=outcome)
 
-        return idle_loop(gates, 4)
+        return idle_loop(gates, 4, invariant="0")
 
     assert by_blocks(measured(True))
     assert not by_blocks(measured(False))
@@ -329,3 +329,21 @@ def test_ghosts_and_signs_follow_the_rounds_once_arguments_are_put_in():
     assert [row for row, _ in made.gates.assertions] == [0, 1, 2, 3, 4]
     assert all(len(call.circuit.gates.assertions) == 1 for call in made.calls)
     assert by_blocks(made)
+
+
+@pytest.mark.parametrize("value", ["a - 256", "a + 256"])
+def test_a_word_equals_no_value_that_it_cannot_hold(value):
+    c = Builder()
+    c.xor(c.register("a", 8), c.register("b", 8, role="zero"))
+    c.assertion(f"final(b) == {value}")
+    c.promise({"b": "a + 7"})
+    assert not by_blocks(c.finish())
+
+
+def test_a_loop_beside_an_assertion_needs_no_invariant():
+    c = Builder()
+    a, b = c.register("a", 8), c.register("b", 8)
+    c.assertion("final(a) == a")
+    c.call(add(8), a, b, repeat=3)
+    c.promise({"b": "b + 3 * a"})
+    assert by_blocks(c.finish())

@@ -10,7 +10,15 @@ from contextlib import suppress
 import pytest
 from check_specimens import idle
 
-from toffolio.netlist.contracts.expr import constant, lookup, popcount, substitute, var, where
+from toffolio.netlist.contracts.expr import (
+    constant,
+    lookup,
+    popcount,
+    substitute,
+    total,
+    var,
+    where,
+)
 from toffolio.netlist.contracts.semantics import evaluate
 from toffolio.netlist.contracts.syntax import parse
 from toffolio.verify.effort import Effort
@@ -20,7 +28,9 @@ from toffolio.verify.trusted.gates import ByGates
 from toffolio.verify.trusted.logic import words
 from toffolio.verify.trusted.logic.graph import FALSE, TooLargeError
 from toffolio.verify.trusted.merging import MergingLogic
+from toffolio.verify.trusted.numbers import Numbers
 from toffolio.verify.trusted.spans import count_free_bits
+from toffolio.verify.trusted.summaries import Summaries
 
 A, B, X = var("a"), var("b"), var("x")
 
@@ -134,3 +144,12 @@ def test_an_operator_is_not_taken_for_another(text, other):
     assert values != [eval(other, dict(each)) for each in inputs]
     check_bounds(scope, expr, values)
     assert not accepts(scope, scope.result(expr, 30), parse(other))
+
+
+def test_a_long_sum_is_kept_apart_for_each_set_of_bits():
+    logic, long_sum = MergingLogic(10**6, Effort()), total([A] * 40)
+    numbers = Numbers(logic)
+    for value in (3, 5):
+        scope = Summaries(logic, numbers)
+        scope.before["a"] = words.constant(value)
+        assert scope.value(long_sum).high == 40 * value

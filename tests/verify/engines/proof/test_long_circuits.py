@@ -242,6 +242,8 @@ BY_CONDITION = {"ensures": ["final(flag) == flag ^ (a < b)"]}
 
 
 def by_blocks(circuit):
+    """Without its conjugations, whose rule would spare each inverse its own."""
+    circuit = replace(circuit, gates=replace(circuit.gates, conjugations=()))
     prover = Prover()
     anchor = {each.name: 0 for each in circuit.registers}
     return prover.by_blocks(Claim(circuit), anchor), [each.block for each in prover.lemmas.in_order]
