@@ -40,7 +40,14 @@ def prove_step(circuit: Circuit, action: Action, options: Options) -> Report:
     prover = Search(Claim(circuit), options).prover(steps)
     calls = Calls(stand_ins(circuit), powers=prover.powers)
     new_logic = partial(MeteredLogic, min(_BUDGET, BUDGET + 4 * needed), prover.effort)
-    proof = StepProver(circuit, prover.lemmas, prover.holds, new_logic, calls)
+    blocks, asked = len(circuit.blocks()), set[Circuit]()
+
+    def attempt(block: Circuit) -> None:
+        options.tell(min(len(asked) / blocks, 1))
+        asked.add(block)
+        prover.holds(block)
+
+    proof = StepProver(circuit, prover.lemmas, attempt, new_logic, calls)
     try:
         tolerance = proof.tolerance(action)
     except NotShownError as error:

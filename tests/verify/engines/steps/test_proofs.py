@@ -621,3 +621,10 @@ def test_a_proof_stops_with_its_effort_and_its_time():
 def test_fractions_of_a_turn_need_not_be_binary():
     action = PhaseOracle(Quantity(A, Fraction(1, 3)), -0.9)
     assert proves("rz(0.3) a0; rz(0.6) a1", action)
+
+
+def test_the_proof_of_a_step_shows_its_progress():
+    told = []
+    assert toffolio.verify("amplify-step problem=sk:16", method="proved", progress=told.append)
+    assert told == sorted(told)
+    assert 0 == told[0] < told[-1] < 1
