@@ -80,6 +80,8 @@ class Prover:
     effort: Effort = field(default_factory=Effort)
     fails_on_corners: Callable[[Claim, "Prover"], Refutation | None] = lambda *_: None
     """Runs awkward inputs, which expose most faults sooner than a proof gate by gate would."""
+    after_lemma: Callable[[int], None] = lambda _: None
+    """Hears how many blocks have been tried."""
     lemmas: Lemmas = field(default_factory=Lemmas)
     obstacles: dict[Circuit, Obstacle] = field(default_factory=dict)
     """For each circuit that was not proved by its blocks: the cause, in it or in one of them."""
@@ -205,6 +207,7 @@ class Prover:
             obstacle = self._obstacle_to_lemma(block)
             self.under_way.pop()
             self._tried.add(block)
+            self.after_lemma(len(self._tried))
             if obstacle:
                 self.obstacles[block] = obstacle
         return Claim(block) in self.lemmas

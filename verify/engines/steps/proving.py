@@ -37,17 +37,14 @@ def prove_step(circuit: Circuit, action: Action, options: Options) -> Report:
     if needed > steps:
         return _undecided("")
     circuit = specialised(circuit, options.deadline.check)
-    prover = Search(Claim(circuit), options).prover(steps)
+    blocks = len(circuit.blocks())
+    prover = replace(
+        Search(Claim(circuit), options).prover(steps),
+        after_lemma=lambda tried: options.tell(min(tried / blocks, 1)),
+    )
     calls = Calls(stand_ins(circuit), powers=prover.powers)
     new_logic = partial(MeteredLogic, min(_BUDGET, BUDGET + 4 * needed), prover.effort)
-    blocks, asked = len(circuit.blocks()), set[Circuit]()
-
-    def attempt(block: Circuit) -> None:
-        options.tell(min(len(asked) / blocks, 1))
-        asked.add(block)
-        prover.holds(block)
-
-    proof = StepProver(circuit, prover.lemmas, attempt, new_logic, calls)
+    proof = StepProver(circuit, prover.lemmas, prover.holds, new_logic, calls)
     try:
         tolerance = proof.tolerance(action)
     except NotShownError as error:

@@ -627,4 +627,4 @@ def test_the_proof_of_a_step_shows_its_progress():
     told = []
     assert toffolio.verify("amplify-step problem=sk:16", method="proved", progress=told.append)
     assert told == sorted(told)
-    assert 0 == told[0] < told[-1] < 1
+    assert 0 < told[0] < told[-1] <= 1
