@@ -77,6 +77,7 @@ TARGETS = {
     "verify/engines/lifting/state.py": LIFTING,
     # Steps and runs.
     "verify/engines/steps/layers.py": "tests/verify/engines/steps/test_wrong_layers.py",
+    "verify/engines/steps/thresholds.py": "tests/verify/engines/steps/test_wrong_thresholds.py",
     "verify/trusted/steps": STEP_PROOFS,
     "verify/engines/steps/proving.py": STEP_PROOFS,
     "verify/engines/steps/walks.py": "tests/verify/engines/steps/test_wrong_walks.py",

@@ -11,7 +11,6 @@ import numpy as np
 from ....netlist.circuit import Circuit
 from ....netlist.contracts.contract import Action, Contract
 from ....netlist.contracts.expr import Expr, names, nodes, total
-from ....netlist.gates import GATE, NONE, OUTCOME, Gate
 from ....netlist.register import Role
 from ...claims.batch import Batch
 from ...claims.factors import HALF, Phase, Stretch, applied, as_inputs, control_of, searched_in
@@ -25,13 +24,13 @@ from ..amplitudes.errors import UndecidedError, WrongError
 from ..amplitudes.section import Section
 from ..amplitudes.trial import ROUNDING, Trial
 from .proofs import proves
+from .thresholds import is_pinned, proves_threshold
 
 _FEWEST, _MOST = 512, 2**12
 _MOST_LISTED_BITS = 9
 """So few inputs fill one batch of the simulator, and need no other engine."""
 _FLOAT_ERROR = 1e-13
 """What floats lose in one stretch. Counting it would make a long exact run inexact."""
-_UNREACHED = "No input was found on the other side of its threshold."
 
 
 class PhaseError(WrongError):
@@ -90,7 +89,7 @@ class Stretches:
         self.trial.checked = max(self.trial.checked, len({tuple(each.values()) for each in before}))
         if not before.is_complete:
             self.trial.sampled("inputs")
-            self._require_marking(gates, stretch, before)
+            self._require_marking(gates, stretch, before, is_diagonal=is_diagonal)
         return error
 
     def offset(self, gates: Section, stretch: Stretch) -> Fraction:
@@ -178,7 +177,9 @@ class Stretches:
                 return False
             raise
 
-    def _require_marking(self, gates: Section, stretch: Stretch, inputs: _Inputs) -> None:
+    def _require_marking(
+        self, gates: Section, stretch: Stretch, inputs: _Inputs, *, is_diagonal: bool
+    ) -> None:
         """A sample pins a threshold only if it holds the level just on either side."""
         if inputs.missed:
             raise UndecidedError(inputs.missed.advice)
@@ -186,22 +187,16 @@ class Stretches:
             if not isinstance(mark, Phase) or mark.excess is None:
                 continue
             self.trial.marked, self.trial.nearly_marked = count_marked(mark, inputs, self.free)
-            if _is_pinned(mark, inputs):
+            if is_pinned(mark, inputs):
                 continue
-            is_unreached = len(set(inputs.evaluate(mark.expr))) == 1
-            if is_unreached and not (mark.levels and self._is_old_file_with_signs(gates)):
-                self.unreached = _UNREACHED
+            alone = replace(gates.as_circuit(), registers=self.circuit.registers)
+            is_alone = len(stretch) == 1 and is_diagonal and self.control is None
+            if is_alone and proves_threshold(alone, mark, inputs, self.trial):
+                continue
+            if len(set(inputs.evaluate(mark.expr))) == 1:
+                self.unreached = "No input was found on the other side of its threshold."
             elif mark.levels:
                 self.trial.sampled("levels")
-                self.trial.notes += [_UNREACHED] * is_unreached
-
-    def _is_old_file_with_signs(self, gates: Section) -> bool:
-        """A file of format 1 or 2 has no blocks to prove, so a sample is all that it can get."""
-        reading = self.circuit.reading
-        if reading is None or (reading.marks and reading.marks.lines) or self.trial.options.strict:
-            return False
-        is_sign = np.isin(gates.rows[:, GATE], (Gate.Z, Gate.CZ, Gate.CCZ))
-        return bool((is_sign & (gates.rows[:, OUTCOME] == NONE)).any())
 
     def _zero(self) -> _Inputs:
         return _Inputs({each.name: [0] * _FEWEST for each in self.circuit.registers}, _FEWEST)
@@ -241,17 +236,6 @@ class Stretches:
         zeros = dict.fromkeys((each.name for each in self.circuit.registers), 0)
         batch = Batch.of([zeros | each for each in drawn])
         return _Inputs(batch.columns, batch.size)
-
-
-def _is_pinned(mark: Phase, inputs: Batch) -> bool:
-    """Whether the inputs hold a good level and a bad one with none between, or there is no such."""
-    if mark.levels is None:
-        return False
-    ends = Batch({"level": [0, mark.levels.top]}, 2).evaluate(mark.levels.is_good)
-    if len(set(ends)) == 1 and all(inputs.evaluate(mark.levels.is_sound)):
-        return True
-    seen = dict(zip(inputs.evaluate(mark.levels.expr), inputs.evaluate(mark.expr), strict=True))
-    return any(seen.get(level + 1, is_good) != is_good for level, is_good in seen.items())
 
 
 def _is_threshold(goal: Goal, phases: list[Phase]) -> bool:

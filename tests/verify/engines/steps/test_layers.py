@@ -4,16 +4,16 @@ from dataclasses import replace
 import pytest
 
 import toffolio
-from toffolio.netlist.gates import Gate
+from toffolio.netlist.gates import NONE, Gate
 from toffolio.verify.dispatch import verify
 
 
 @pytest.mark.parametrize(
     ("problem", "built", "claimed"),
-    [("sk:64", -280, -282), ("labs:40", 300, 304)],
+    [("sk:64", -280, -282), ("labs:40", 300, 304), ("sk:64", -900, -902), ("labs:40", 60, 64)],
 )
 def test_a_threshold_that_almost_nothing_meets_is_checked(flat, problem, built, claimed):
-    """A local search reaches it."""
+    """A search reaches the first two. For the others, the comparison is proved."""
     step = flat(f"amplify-step problem={problem} threshold={built}")
     report = verify(step.circuit, effort=1)
     assert (report.ok, report.scope) == (True, "whole")
@@ -91,6 +91,19 @@ def test_gates_on_an_ancilla_beside_a_layer_keep_their_order(flat, middle, verdi
         assert verify(step.with_gates(*added), effort=0.05).ok is verdict
 
 
+@pytest.mark.parametrize(
+    ("built", "claimed"),
+    [(3000, 2996), (80, 76), (80, -100)],
+    ids=["both sides are far", "one side is not found", "beyond every level"],
+)
+def test_a_threshold_is_pinned_in_a_file_where_the_sample_leaves_it_open(flat, built, claimed):
+    step = flat(f"amplify-step problem=labs:32 threshold={built}")
+    step.ops[step.rows(Gate.AND), 0] = Gate.CCX
+    report = verify(step.circuit, effort=0.05)
+    assert (report.ok, report.sampled) == (True, ("inputs",))
+    assert verify(step.promising(threshold=claimed), effort=0.05).ok is False
+
+
 def test_a_condition_of_a_search_is_proved_though_the_sample_meets_both_sides():
     built, claimed = (
         toffolio.generate("search", spec=f"a < {k}", registers="a:24", rounds=1)
@@ -130,6 +143,21 @@ def test_a_search_covers_all_its_registers_whatever_their_names():
     assert toffolio.verify("search spec=spins+b==5 registers=spins:3,b:3").ok
 
 
+def test_a_comparison_of_only_the_top_bits_is_found(flat):
+    step = flat("amplify-step problem=sk:32 threshold=-242")
+    assert verify(step.circuit, effort=0.02).ok
+    assert not verify(step.promising(threshold=-244), effort=0.02)
+
+
+def test_a_comparison_is_found_among_other_signs(flat):
+    """An adder that measures has such signs."""
+    step = flat("amplify-step problem=sk:32 threshold=-200")
+    signs = [(row, Gate.Z, 0) for row in (100, 100)]
+    step.circuit = step.with_gates(*signs)
+    assert verify(step.circuit, effort=0.02).ok
+    assert verify(step.promising(threshold=-202), effort=0.02).ok is False
+
+
 def test_hadamards_that_cancel_inside_an_addition_to_the_gradient_do_no_harm(flat):
     step = flat("qaoa-step problem=sk:12 bits=8")
     gradient = step.circuit.register("gradient").wires
@@ -166,3 +194,26 @@ def test_a_marking_that_leaves_out_the_best_states_is_caught(flat):
     start = max(row for row in step.rows(Gate.X) if row < sign and step.ops[row, 1] == 32)
     unmarked = (start, Gate.X, 38), (start, Gate.CZ, 38, 39), (start, Gate.X, 38)
     assert verify(step.with_gates(*unmarked), effort=0.3).counterexample.kind == "phase"
+
+
+def test_the_signs_of_an_adder_that_measures_do_not_hide_the_comparison(flat):
+    step = flat("amplify-step problem=sk:32 threshold=-242")
+    spare = step.circuit.width - 1
+    flip = 0, Gate.CX, 0, 1, NONE, 0
+    repair = (0, Gate.MEASURE, spare, NONE, NONE, 0), flip, (0, Gate.CZ, 1, spare), flip
+    assert verify(step.with_gates(*repair), effort=0.02).ok
+
+
+def test_a_comparison_is_found_between_measurements_and_their_repairs(flat):
+    """No sequence of 32 has so low an energy."""
+    assert verify(flat("amplify-step problem=labs:32 threshold=20").circuit, effort=0.02).ok
+
+
+def test_a_second_marking_does_not_pass_for_the_repair_of_a_measurement(flat):
+    """The two conditioned gates cancel, so the marking is again done twice."""
+    step = flat("amplify-step problem=sk:32 threshold=-242")
+    marking, sign = step.ops[: step.rows(Gate.H)[0]].tolist(), step.rows(Gate.Z)[0]
+    flank = [Gate.Z, 0, NONE, NONE, 0]
+    marking[sign : sign + 1] = flank, marking[sign], flank
+    added = [[Gate.MEASURE, step.circuit.width - 1, NONE, NONE, 0], *marking]
+    assert verify(step.with_gates(*((0, *row) for row in added)), effort=0.02).ok is None
