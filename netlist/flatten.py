@@ -44,7 +44,7 @@ def pieces(circuit: Circuit) -> Iterator[Gates | Call]:
     circuit = specialised(circuit)
     ops, angles = circuit.gates.ops, circuit.gates.angles
     rotations = np.flatnonzero(ops[:, GATE] == Gate.RZ)
-    stops = [*np.flatnonzero(ops[:, GATE] == Gate.CALL).tolist(), len(ops)]
+    stops = [*circuit.call_rows, len(ops)]
     start = 0
     for stop, call in zip(stops, [*circuit.calls, None], strict=True):
         for low in range(start, stop, CHUNK):

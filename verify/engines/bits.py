@@ -77,10 +77,7 @@ def _by_proof(claim: Claim, search: Search, options: Options, steps: float) -> R
             if not (can_run and steps == math.inf and (witness := search.check_corners())):
                 return Report(None, "proved", 0, note=_why_open(claim, prover, can_run))
     except OutOfTimeError:
-        where = (
-            f" It was proving the block {prover.under_way[-1].name}." if prover.under_way else ""
-        )
-        note = f"{OutOfTimeError.note}{where} {_obstacle(claim, prover)}"
+        note = " ".join([OutOfTimeError.note, *prover.where_it_stopped(), _obstacle(claim, prover)])
         return Report(None, "proved", search.checked, note=note.strip())
     report = _report(claim, search, "proved", witness, options)
     found = report.counterexample

@@ -90,8 +90,9 @@ class _Runner:
     def __init__(self, circuit: Circuit, prover: Prover) -> None:
         self._circuit, self._prover = circuit, prover
         self._effort = Effort(prover.effort.deadline, _STEPS)
-        exact = {block: each for block, each in stand_ins(circuit).items() if not each.unknown}
-        self._calls = Calls(exact, powers=prover.powers)
+        found = stand_ins(circuit, prover.proposals)
+        exact = {block: each for block, each in found.items() if not each.unknown}
+        self._calls = Calls(exact, powers=prover.powers, undoes=prover.proposals.undoes)
 
     def run(self, inputs: Values) -> _End:
         """The state after the circuit, with every outcome 0."""

@@ -16,7 +16,6 @@ from ...netlist import limits
 from ...netlist.circuit import Call, Circuit
 from ...netlist.contracts.expr import Expr, var
 from ...netlist.flatten import CHUNK
-from ...netlist.gates import Gates
 from ..claims.claim import Claim
 from .assertions import Frame
 from .calls import Calls, StandIn, State, guess_start, required_start
@@ -96,11 +95,8 @@ class ByBlocks(Informed):
                 if calls:
                     self._loop(calls[0], wires, frame, trace)
                 else:
-                    self._run_gates(gates.moved(wires), measured, trace)
+                    trace.run(gates.moved(wires).ops.tolist(), measured)
             row = stop
-
-    def _run_gates(self, gates: Gates, measured: dict[int, Bit], trace: Trace) -> None:
-        trace.run(gates.ops.tolist(), measured)
 
     def _loop(self, call: Call, wires: NDArray[np.int32], frame: Frame, trace: Trace) -> None:
         """All the rounds of a call: by induction, by doubling, or one by one."""

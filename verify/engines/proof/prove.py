@@ -88,7 +88,7 @@ class Prover:
     under_way: list[Circuit] = field(default_factory=list)
     """The blocks whose lemmas are begun, outermost first. They stay if time or effort runs out."""
     powers: Powers = field(default_factory=lambda: Powers(contract_of_two))
-    _proposals: Proposals = field(default_factory=Proposals)
+    proposals: Proposals = field(default_factory=Proposals)
     _tried: set[Circuit] = field(default_factory=set)
 
     def prove(
@@ -156,12 +156,12 @@ class Prover:
 
     def by_blocks(self, claim: Claim, anchor: Anchor, progress: Progress = lambda _: None) -> bool:
         """For circuits whose work is done by blocks that have contracts."""
-        found = stand_ins(claim.circuit, self._proposals)
+        found = stand_ins(claim.circuit, self.proposals)
         follows = _has_assertions(claim.circuit)
         if claim.other or not (found or follows):
             return False
         calls = Calls(
-            found, powers=self.powers, undoes=self._proposals.undoes, follows_assertions=follows
+            found, powers=self.powers, undoes=self.proposals.undoes, follows_assertions=follows
         )
         obstacle = self._obstacle(claim, anchor, calls, progress)
         if obstacle:
@@ -174,13 +174,13 @@ class Prover:
         """Forgets less: it opens blocks with garbage, takes each repeat, and skips assertions."""
         if claim.other or _is_better_by_gates(claim):
             return False
-        found = stand_ins(claim.circuit, self._proposals)
+        found = stand_ins(claim.circuit, self.proposals)
         exact = {block: each for block, each in found.items() if not each.unknown}
         calls = (call for block in claim.circuit.blocks() for call in block.calls)
         is_new = len(exact) < len(found) or any(call.repeat > MOST_IN_TURN for call in calls)
         if not (exact and (is_new or _has_assertions(claim.circuit))):
             return False
-        plain = Calls(exact, undoes=self._proposals.undoes)
+        plain = Calls(exact, undoes=self.proposals.undoes)
         return self._obstacle(claim, anchor, plain, progress) is None
 
     def _obstacle(
@@ -212,6 +212,10 @@ class Prover:
                 self.obstacles[block] = obstacle
         return Claim(block) in self.lemmas
 
+    def where_it_stopped(self) -> list[str]:
+        """A sentence on the lemma that was under way, if one was."""
+        return [f"It was proving the block {each.name}." for each in self.under_way[-1:]]
+
     def _obstacle_to_lemma(self, block: Circuit) -> Obstacle | None:
         if len(self.under_way) > limits.NESTING.most:
             return Obstacle(block, f"lies under more than {limits.NESTING.most} other lemmas")
@@ -239,7 +243,7 @@ class Prover:
     def _is_better_tabulated(self, block: Circuit) -> bool:
         self.effort.use(_STEPS_A_BLOCK)
         is_long = block.size > _MOST_GATES_RUN and is_repetitive(block)
-        return block.size >= _STEPS_A_BLOCK and not (is_long and stand_ins(block, self._proposals))
+        return block.size >= _STEPS_A_BLOCK and not (is_long and stand_ins(block, self.proposals))
 
     def _afford_every_gate(self, claim: Claim) -> int:
         gates = sum(circuit.size for circuit in claim.circuits)

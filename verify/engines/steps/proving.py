@@ -42,7 +42,8 @@ def prove_step(circuit: Circuit, action: Action, options: Options) -> Report:
         Search(Claim(circuit), options).prover(steps),
         after_lemma=lambda tried: options.tell(min(tried / blocks, 1)),
     )
-    calls = Calls(stand_ins(circuit), powers=prover.powers)
+    proposals = prover.proposals
+    calls = Calls(stand_ins(circuit, proposals), powers=prover.powers, undoes=proposals.undoes)
     new_logic = partial(MeteredLogic, min(_BUDGET, BUDGET + 4 * needed), prover.effort)
     proof = StepProver(circuit, prover.lemmas, prover.holds, new_logic, calls)
     try:
@@ -53,9 +54,8 @@ def prove_step(circuit: Circuit, action: Action, options: Options) -> Report:
     except OutOfEffortError:
         return _undecided("")
     except OutOfTimeError:
-        where = [f"It was proving the block {each.name}." for each in prover.under_way[-1:]]
         why = [_sentence(each, circuit, prover) for each in proof.obstacles[:1]]
-        return _undecided(" ".join([OutOfTimeError.note, *where, *why]))
+        return _undecided(" ".join([OutOfTimeError.note, *prover.where_it_stopped(), *why]))
     inputs = replace(circuit, registers=tuple(r for r in circuit.registers if not r.is_gradient))
     return Report(
         True,
